@@ -1,0 +1,188 @@
+"""What all charts share: colours, size, number formats, captions and offline display."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+import vl_convert
+
+from stockbook.core.blocks import SIMULATED, YEAR
+from stockbook.core.checks import caveat
+from stockbook.core.display import MIME_TYPE, annex_payload
+from stockbook.core.language import NO_BREAK_SPACE, Text, get_language, say, sentences
+from stockbook.core.result import Result
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+INK, GREY = "#222222", "#888888"
+PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY]
+WIDTH, HEIGHT = 520, 240
+
+_FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
+_LOCALES = {
+    "en": {"decimal": ".", "thousands": ",", "grouping": [3], "currency": ["", ""]},
+    "fr": {
+        "decimal": ",",
+        "thousands": NO_BREAK_SPACE,
+        "grouping": [3],
+        "currency": ["", ""],
+        "percent": f"{NO_BREAK_SPACE}%",
+    },
+}
+
+
+class _Offline:
+    """Shows as an SVG, because Altair's own renderers fetch scripts from the web."""
+
+    def _repr_mimebundle_(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        svg = to_svg(self)
+        caption = self._get("description", "")  # type: ignore[attr-defined]
+        payload = dict(self._get("usermeta", {}).get("stockbook") or annex_payload([], []))  # type: ignore[attr-defined]
+        payload["blocks"] = [{"type": "figure", "caption": caption, "svg": svg}]
+        return {"image/svg+xml": svg, "text/plain": caption, MIME_TYPE: payload}
+
+
+class _Single(_Offline, alt.Chart): ...
+
+
+class _Layers(_Offline, alt.LayerChart): ...
+
+
+class _Column(_Offline, alt.VConcatChart): ...
+
+
+class _Row(_Offline, alt.HConcatChart): ...
+
+
+class _Grid(_Offline, alt.ConcatChart): ...
+
+
+class _Facets(_Offline, alt.FacetChart): ...
+
+
+_OFFLINE_CLASSES = (_Single, _Layers, _Column, _Row, _Grid, _Facets)
+
+Figure = (
+    alt.Chart
+    | alt.LayerChart
+    | alt.VConcatChart
+    | alt.HConcatChart
+    | alt.ConcatChart
+    | alt.FacetChart
+)
+
+
+def to_svg(chart: Any) -> str:
+    """Draw a chart without a browser or the network."""
+    spec = chart.to_dict(validate=False)
+    return vl_convert.vegalite_to_svg(json.dumps(spec), allowed_base_urls=[])
+
+
+def data(frame: pd.DataFrame) -> Any:
+    """A frame as inline chart data, free of Altair's row limit and global transformers.
+
+    Column names must be the chart's own, never users' text, and encodings must state their type.
+    """
+    return {
+        "values": json.loads(
+            frame.to_json(orient="records", date_format="iso", double_precision=15)
+        )
+    }
+
+
+def base(frame: pd.DataFrame) -> alt.Chart:
+    """`alt.Chart` over `data(frame)`. The rows are attached afterwards, to skip validating each."""
+    chart = alt.Chart()
+    chart.data = data(frame)
+    return chart
+
+
+def year_axis(years: Sequence[int] | pd.Index | pd.Series, field: str = "year") -> alt.X:
+    """Whole years with no thousands separator."""
+    first, last = int(min(years)), int(max(years))
+    return alt.X(
+        f"{field}:Q",
+        title=str(YEAR),
+        scale=alt.Scale(domain=[first - 0.6, last + 0.6], nice=False, zero=False),
+        axis=alt.Axis(format="d", tickMinStep=1, tickCount=min(10, last - first + 1), grid=False),
+    )
+
+
+def series_colour(names: Sequence[str], field: str = "series") -> alt.Color:
+    """One colour by name, in the order given."""
+    colours = [PALETTE[position % len(PALETTE)] for position in range(len(names))]
+    return alt.Color(f"{field}:N", title=None, scale=alt.Scale(domain=list(names), range=colours))
+
+
+def series_dash(names: Sequence[str], field: str = "series") -> alt.StrokeDash:
+    """One dash pattern by name, so that lines survive a black-and-white printer."""
+    return alt.StrokeDash(f"{field}:N", title=None, scale=alt.Scale(domain=list(names)))
+
+
+def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
+    """Style a chart, caption it and make it display offline.
+
+    `sources` are the results, stocks, seasons or frames drawn. If one is simulated or fails a
+    check, the chart itself says so, since a figure gets copied without its text.
+    """
+    results = [source for source in sources if isinstance(source, Result)]
+    findings = [check for result in results for check in result.findings]
+    flags, remarks = [], []
+    if any(map(_is_simulated, sources)):
+        flags.append(say("Simulated data", "Données simulées"))
+        remarks.append(SIMULATED)
+    if any(check.status == "fail" for check in findings):
+        flags.append(
+            say("Failed checks: not for advice", "Contrôles en échec : impropre à un avis")
+        )
+        remarks.append(caveat(findings))
+    elif any(check.status == "warn" for check in findings):
+        flags.append(say("Some checks warn: read with caution", "Contrôles en alerte : prudence"))
+
+    styled = chart.copy(deep=False)
+    offline = next(cls for cls in _OFFLINE_CLASSES if isinstance(chart, cls.__bases__[1]))
+    object.__setattr__(styled, "__class__", offline)
+    styled.description = str(sentences([caption, *remarks]))
+    styled.usermeta = {"stockbook": annex_payload([], [result.record for result in results])}
+    styled.config = _config()
+    if flags:
+        styled.title = {
+            "text": " · ".join(map(str, flags)),
+            "anchor": "end",
+            "color": VERMILION,
+            "fontSize": 11,
+            "fontWeight": "normal",
+        }
+    return styled
+
+
+def _is_simulated(source: Any) -> bool:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return bool(source.attrs.get("simulated"))
+    return bool(getattr(getattr(source, "record", source), "simulated", False))
+
+
+def _config() -> dict[str, Any]:
+    text = {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"}
+    return {
+        "font": _FONT,
+        "background": "white",
+        "locale": {"number": _LOCALES[get_language()]},
+        "view": {"continuousWidth": WIDTH, "continuousHeight": HEIGHT, "stroke": None},
+        "axis": {**text, "gridColor": "#ececec", "domainColor": GREY, "tickColor": GREY},
+        "legend": {**text, "orient": "bottom", "labelLimit": 320, "symbolOpacity": 1},
+        "header": text,
+        "title": {"fontSize": 12},
+        "range": {"category": PALETTE},
+        "mark": {"color": BLUE},
+    }

@@ -1,0 +1,1 @@
+"""Errors, language, priors, display, the result base class and saving."""

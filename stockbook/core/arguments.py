@@ -1,0 +1,104 @@
+"""Checks on arguments, each raising a `DataError` that says what is accepted."""
+
+import math
+import secrets
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, listing, number, say
+
+T = TypeVar("T")
+
+
+def one_of(name: str, value: T, choices: Iterable[Any]) -> T:
+    """`value`, if it is among `choices`."""
+    accepted = list(choices)
+    if not any(isinstance(value, str | Real | None) and value == each for each in accepted):
+        raise DataError(
+            say(
+                "{name} cannot be {value}. Choose among: {choices}.",
+                "{name} ne peut pas valoir {value}. Choisissez parmi : {choices}.",
+                name=name,
+                value=repr(value),
+                choices=listing(map(repr, accepted), most=40),
+            )
+        )
+    return value
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """`value` as an `int`, if it is whole and within the limits, both included."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise DataError(
+            say(
+                "{name} is {value}. Give a whole number from {low} to {high}.",
+                "{name} vaut {value}. Donnez un nombre entier de {low} à {high}.",
+                name=name,
+                value=repr(value),
+                low=low,
+                high=high,
+            )
+        )
+    return int(value)
+
+
+def real_number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """`value` as a `float`, if it is finite and within the limits given."""
+    if (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and math.isfinite(given := float(value))
+        and (above is None or given > above)
+        and (at_least is None or given >= at_least)
+        and (below is None or given < below)
+        and (at_most is None or given <= at_most)
+    ):
+        return given
+    limits = {">": above, "≥": at_least, "<": below, "≤": at_most}
+    wanted = [
+        say(" {sign} {limit}", " {sign} {limit}", sign=sign, limit=number(limit, None))
+        for sign, limit in limits.items()
+        if limit is not None
+    ]
+    raise DataError(
+        say(
+            "{name} is {value}. Give a number{wanted}.",
+            "{name} vaut {value}. Donnez un nombre{wanted}.",
+            name=name,
+            value=repr(value),
+            wanted=Text(" and".join(w.en for w in wanted), " et".join(w.fr for w in wanted)),
+        )
+    )
+
+
+def instance_of(name: str, value: Any, cls: type[T], example: str) -> T:
+    """`value`, if it is a `cls`. `example` is a call that makes one."""
+    if not isinstance(value, cls):
+        raise DataError(
+            say(
+                "{name} must be a {wanted}, not a {found}. Make one with {example}.",
+                "{name} doit être de type {wanted}, et non {found}. Créez-le avec {example}.",
+                name=name,
+                wanted=cls.__name__,
+                found=type(value).__name__,
+                example=example,
+            )
+        )
+    return value
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The user's seed, or a new one that the result will record."""
+    if seed is None:
+        return secrets.randbelow(1_000_000)
+    return whole_number("seed", seed, 0, 2**63 - 1)

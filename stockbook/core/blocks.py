@@ -1,0 +1,113 @@
+"""The pieces of a display, as plain text in the current language.
+
+One list of blocks is drawn as a card in a notebook, printed in a console and, through the
+notebook's stored output, typeset in an annex. No block ever holds markup.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.language import MISSING, Text, format_number, say
+
+
+@dataclass(frozen=True)
+class Title:
+    """The name of a card."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text. `tone` is "plain", "note", "pass", "warn" or "fail"."""
+
+    text: str
+    tone: str = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Formatted cells. `align` has an "l" or "r" by column, and `tones` is empty or one by row.
+
+    A `folded` table starts closed in a notebook. An annex prints it like any other.
+    """
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    align: str
+    tones: Sequence[str] = ()
+    folded: bool = False
+
+
+Block = Title | Paragraph | Table
+
+YEAR = say("Year", "Année")
+INTERVAL_LABELS = {
+    "estimate": say("Estimate", "Estimation"),
+    "lower": say("Lower 95%", "Borne inf. 95 %"),
+    "upper": say("Upper 95%", "Borne sup. 95 %"),
+}
+SIMULATED = say(
+    "Simulated data: these figures describe no real stock.",
+    "Données simulées : ces chiffres ne décrivent aucun stock réel.",
+)
+
+
+def paragraph(text: Text | str, tone: str = "plain") -> Paragraph:
+    """A paragraph in the current language."""
+    return Paragraph(str(text), tone)
+
+
+def format_cell(value: Any, digits: int | None = 3) -> str:
+    """Floats are rounded; integers, which are mostly years and counts, stay bare."""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return MISSING
+    if isinstance(value, bool | np.bool_):
+        return str(say("yes", "oui") if value else say("no", "non"))
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return MISSING if math.isnan(value) else format_number(float(value), digits)
+    return str(value)
+
+
+def table(
+    frame: pd.DataFrame,
+    caption: Text | str,
+    *,
+    labels: Mapping[Any, Text | str] | None = None,
+    row_labels: Mapping[Any, Text | str] | None = None,
+    digits: int | None = 3,
+    tones: Sequence[str] = (),
+    folded: bool = False,
+) -> Table:
+    """A data frame as a table. Named index levels become its first columns.
+
+    `labels` translates column and index names, and `row_labels` the values of the index.
+    """
+    names = {"year": YEAR, **INTERVAL_LABELS, **(labels or {})}
+    rename = row_labels or {}
+    keys = [name for name in frame.index.names if name is not None]
+    columns = [[rename.get(key, key) for key in frame.index.get_level_values(k)] for k in keys]
+    align = "l" * len(keys)
+    for position in range(frame.shape[1]):
+        values = frame.iloc[:, position]
+        columns.append(values.tolist())
+        align += "r" if pd.api.types.is_numeric_dtype(values) or _are_figures(values) else "l"
+    return Table(
+        caption=str(caption),
+        header=[str(names.get(name, name)) for name in (*keys, *frame.columns)],
+        rows=[[format_cell(cell, digits) for cell in row] for row in zip(*columns, strict=True)],
+        align=align,
+        tones=list(tones),
+        folded=folded,
+    )
+
+
+def _are_figures(values: pd.Series) -> bool:
+    return not any(character.isalpha() for value in values for character in format_cell(value))

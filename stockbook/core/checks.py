@@ -1,0 +1,84 @@
+"""The pass, warn or fail list that says whether to trust a result."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from stockbook.core.blocks import Paragraph, Table, paragraph
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, say
+
+Status = Literal["pass", "warn", "fail"]
+
+_SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
+STATUS_LABELS = {
+    "pass": say("Pass", "Réussi"),
+    "warn": say("Warning", "Alerte"),
+    "fail": say("Fail", "Échec"),
+}
+
+
+@saveable("core.Check")
+@dataclass(frozen=True)
+class Check:
+    """One check. `name` is its key; unless it passes, `message` ends with a remedy."""
+
+    name: str
+    label: Text
+    status: Status
+    value: float
+    message: Text
+
+
+def worst(checks: Iterable[Check]) -> Status:
+    """The most severe status."""
+    return _SEVERITY[max((_SEVERITY.index(check.status) for check in checks), default=0)]
+
+
+def checks_frame(checks: Sequence[Check]) -> pd.DataFrame:
+    """Status, value and message by check."""
+    return pd.DataFrame(
+        [(check.status, float(check.value), str(check.message)) for check in checks],
+        index=pd.Index([check.name for check in checks], name="check"),
+        columns=["status", "value", "message"],
+    )
+
+
+def checks_table(checks: Sequence[Check], caption: Text | None = None) -> Table:
+    """The checks for display, the most severe first, folded if all pass."""
+    ordered = sorted(checks, key=lambda check: -_SEVERITY.index(check.status))
+    header = (say("Check", "Contrôle"), say("Result", "Résultat"), say("Finding", "Constat"))
+    return Table(
+        caption=str(caption or say("Checks", "Contrôles")),
+        header=[str(text) for text in header],
+        rows=[[str(c.label), str(STATUS_LABELS[c.status]), str(c.message)] for c in ordered],
+        align="lll",
+        tones=["" if check.status == "pass" else check.status for check in ordered],
+        folded=worst(checks) == "pass",
+    )
+
+
+def caveat(checks: Sequence[Check]) -> Text:
+    """One sentence on how far the checks let a result be trusted."""
+    status = worst(checks)
+    labels = [check.label for check in checks if check.status == status]
+    if status == "fail":
+        return say(
+            "Do not base advice on this result. Failed checks: {labels}.",
+            "Ne fondez aucun avis sur ce résultat. Contrôles en échec : {labels}.",
+            labels=labels,
+        )
+    if status == "warn":
+        return say(
+            "Read this result with caution. Checks with a warning: {labels}.",
+            "Ce résultat est à lire avec prudence. Contrôles en alerte : {labels}.",
+            labels=labels,
+        )
+    return say("All checks pass.", "Tous les contrôles sont réussis.")
+
+
+def banner(checks: Sequence[Check]) -> Paragraph:
+    """The caveat as the first thing a reader sees."""
+    return paragraph(caveat(checks), worst(checks))

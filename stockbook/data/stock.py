@@ -1,0 +1,297 @@
+"""A stock: yearly catches and the abundance indices that go with them."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from stockbook.core.arguments import one_of, whole_number
+from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.display import Displayable
+from stockbook.core.errors import DataError, warn
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, say, year_ranges
+from stockbook.core.limits import MAX_INDICES, MAX_YEARS
+from stockbook.core.record import hash_tables
+from stockbook.data.series import yearly_series
+
+CATCH = say("Catch", "Captures")
+_INDEX_LABELS = {
+    "index": say("Index", "Indice"),
+    "survey": say("survey", "campagnes"),
+    "commercial": say("commercial", "commercial"),
+}
+
+
+def index_label(name: str) -> Text:
+    """An index's name for display. Only the names that stockbook gives are translated."""
+    return _INDEX_LABELS.get(name, Text(name, name))
+
+
+@saveable("data.Stock")
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Stock(Displayable):
+    """Catches and indices, joined by year.
+
+    `catch` and `effort` are series indexed by year. `index` is a series, a frame with one column
+    an index, a standardised index (or its `.index` table, whose CV is then used), or a dict of
+    these by name. `cv` gives yearly CVs in the same shape. Without an index, only catch-only
+    methods apply.
+
+    Every year from the first catch to the last needs a catch. An index may have gaps, and its
+    zeros become gaps, listed in `zeros`.
+    """
+
+    catch: pd.Series
+    index: pd.DataFrame
+    cv: pd.DataFrame
+    effort: pd.Series | None
+    name: str
+    unit: str
+    species: str
+    source: str
+    simulated: bool
+    zeros: dict[str, tuple[int, ...]]
+    remarks: tuple[Text, ...]
+
+    def __init__(
+        self,
+        catch: Any,
+        index: Any = None,
+        *,
+        cv: Any = None,
+        effort: Any = None,
+        name: str = "Stock",
+        unit: str = "t",
+        species: str = "",
+        source: str = "",
+        simulated: bool = False,
+        remarks: Sequence[Text | str] = (),
+    ) -> None:
+        indices, own_cv = _indices_and_cvs(index)
+        zeros = {
+            key: tuple(values.index[values == 0].tolist())
+            for key, values in indices.items()
+            if (values == 0).any()
+        }
+        frame = _joined({key: values.where(values > 0) for key, values in indices.items()})
+        cvs = own_cv | _given_cvs(cv, list(indices))
+        self.__dict__.update(
+            catch=_complete_catch(catch),
+            index=frame,
+            cv=_joined(cvs).reindex(frame.index),
+            effort=None if effort is None else yearly_series(effort, "Effort").rename("effort"),
+            name=str(name),
+            unit=str(unit),
+            species=str(species),
+            source=str(source),
+            simulated=bool(simulated) or any(map(_is_simulated, (catch, index, effort))),
+            zeros=zeros,
+            remarks=tuple(r if isinstance(r, Text) else Text(r, r) for r in remarks),
+        )
+        for note in self._zero_notes():
+            warn(note)
+
+    @property
+    def years(self) -> pd.Index:
+        """The years with a catch, which are the years that models use."""
+        return self.catch.index
+
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        """What a reader should know about these data, including what fits leave out."""
+        outside = self.index.dropna(how="all").index.difference(self.years)
+        left_out = say(
+            "Index values for {years} are left out of fits, because those years have no catch.",
+            "Les indices de {years} sont écartés des ajustements, faute de captures ces années-là.",
+            years=year_ranges(outside),
+        )
+        return (*self.remarks, *self._zero_notes(), *([left_out] if len(outside) else []))
+
+    def select(
+        self,
+        index: str | Sequence[str] | None = None,
+        *,
+        first_year: int | None = None,
+        last_year: int | None = None,
+    ) -> "Stock":
+        """The same stock with only some of its indices or years."""
+        names = (
+            [index] if isinstance(index, str) else self.index.columns if index is None else index
+        )
+        kept = list(dict.fromkeys(one_of("index", name, self.index.columns) for name in names))
+        start, end = int(self.years[0]), int(self.years[-1])
+        first = None if first_year is None else whole_number("first_year", first_year, start, end)
+        last = (
+            None if last_year is None else whole_number("last_year", last_year, first or start, end)
+        )
+        indices = self.index.loc[first:last, kept]
+        zeros = {
+            key: tuple(year for year in self.zeros.get(key, ()) if year in indices.index)
+            for key in kept
+        }
+        return self._with(
+            catch=self.catch.loc[first:last],
+            index=indices,
+            cv=self.cv.loc[first:last, [key for key in kept if key in self.cv]],
+            effort=None if self.effort is None else self.effort.loc[first:last],
+            zeros={key: years for key, years in zeros.items() if years},
+        )
+
+    def replace(self, **changes: Any) -> "Stock":
+        """A new stock with some arguments changed. A new `index` drops the old one's CVs."""
+        kept = ("catch", "effort", "name", "unit", "species", "source", "simulated", "remarks")
+        for name in changes:
+            one_of("replace", name, (*kept, "index", "cv"))
+        arguments = {name: getattr(self, name) for name in kept}
+        if "index" in changes:
+            return Stock(**arguments | changes)
+        arguments |= {"index": dict(self.index.items()), "cv": self.cv}
+        return Stock(**arguments | changes)._with(zeros=self.zeros)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a year: `catch`, `effort` if any, each index, and each CV as `<index>_cv`."""
+        parts = [self.catch, self.effort, self.index, self.cv.add_suffix("_cv")]
+        return pd.concat([part for part in parts if part is not None], axis=1, sort=True)
+
+    @property
+    def data_hash(self) -> str:
+        """A fingerprint of the numbers, as printed at the end of an annex."""
+        return hash_tables(self.to_frame())
+
+    def _with(self, **changes: Any) -> "Stock":
+        changed = copy(self)
+        changed.__dict__.update(changes)
+        return changed
+
+    def _zero_notes(self) -> list[Text]:
+        return [
+            say(
+                "Index “{name}” is zero in {years}. Zero has no logarithm, so those years are "
+                "treated as missing.",
+                "L'indice « {name} » est nul en {years}. Zéro n'a pas de logarithme : ces années "
+                "sont traitées comme manquantes.",
+                name=name,
+                years=", ".join(map(str, years)),
+            )
+            for name, years in self.zeros.items()
+        ]
+
+    def _blocks(self) -> list[Block]:
+        labels = {name: index_label(name) for name in self.index}
+        labels |= {f"{name}_cv": say("CV {n}", "CV {n}", n=index_label(name)) for name in self.cv}
+        labels["catch"] = say("Catch ({unit})", "Captures ({unit})", unit=self.unit)
+        labels["effort"] = say("Effort", "Effort")
+        caption = say(
+            "Input data: {name}, {years}",
+            "Données d'entrée : {name}, {years}",
+            name=self.name,
+            years=year_ranges(self.years),
+        )
+        blocks: list[Block] = [
+            Title(f"{self.name} ({self.species})" if self.species else self.name)
+        ]
+        if self.simulated:
+            blocks.append(paragraph(SIMULATED, "warn"))
+        shown = self.to_frame().map(lambda value: float(f"{value:.7g}"))
+        blocks.append(table(shown, caption, labels=labels, digits=None, folded=len(shown) > 12))
+        if self.source:
+            blocks.append(paragraph(say("Source: {s}", "Source : {s}", s=self.source), "note"))
+        return blocks + [paragraph(note, "note") for note in self.notes]
+
+
+def _complete_catch(catch: Any) -> pd.Series:
+    known = yearly_series(catch, CATCH).dropna()
+    if not (known > 0).any():
+        raise DataError(
+            say(
+                "There is no catch above zero. Check that the right column was given as the catch.",
+                "Aucune capture n'est positive. Vérifiez la colonne donnée pour les captures.",
+            )
+        )
+    first, last = int(known.index[0]), int(known.index[-1])
+    if missing := sorted(set(range(first, last + 1)) - set(known.index)):
+        raise DataError(
+            say(
+                "The catch is missing for {years}. Give an estimate, or 0 if nothing was caught, "
+                "or start the series after the gap.",
+                "Il manque les captures de {years}. Donnez une estimation, ou 0 si rien n'a été "
+                "pêché, ou commencez la série après cette lacune.",
+                years=year_ranges(missing),
+            )
+        )
+    whole_number(str(say("The number of years", "Le nombre d'années")), len(known), 1, MAX_YEARS)
+    return known.rename("catch")
+
+
+def _is_simulated(given: Any) -> bool:
+    if isinstance(given, Mapping):
+        return any(map(_is_simulated, given.values()))
+    if isinstance(given, pd.Series | pd.DataFrame):
+        return bool(given.attrs.get("simulated"))
+    return bool(getattr(getattr(given, "record", None), "simulated", False))
+
+
+def _by_name(given: Any) -> dict[str, Any]:
+    """Split whatever holds indices into one item an index."""
+    if given is None:
+        return {}
+    if isinstance(given, pd.Series):
+        return {given.name if isinstance(given.name, str) else "index": given}
+    several = isinstance(given, pd.DataFrame) and not _is_index_table(given)
+    if several or (isinstance(given, Mapping) and not _is_year_mapping(given)):
+        named = {str(name): values for name, values in given.items()}
+        if len(named) < len(given.keys()) or {"catch", "effort", "year"} & set(named):
+            raise DataError(
+                say(
+                    "Indices need distinct names other than catch, effort and year, but these are "
+                    "{names}. Keep only the index columns, indexed by year.",
+                    "Les indices doivent porter des noms distincts, autres que catch, effort et "
+                    "year, or ce sont {names}. Ne gardez que leurs colonnes, indexées par année.",
+                    names=[str(name) for name in given],
+                )
+            )
+        return named
+    return {"index": given}
+
+
+def _is_year_mapping(given: Mapping[Any, Any]) -> bool:
+    return bool(given) and all(map(pd.api.types.is_scalar, given.values()))
+
+
+def _is_index_table(frame: pd.DataFrame) -> bool:
+    return "index" in frame.columns and bool({"cv", "lower"} & set(frame.columns))
+
+
+def _indices_and_cvs(index: Any) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
+    indices, cvs = {}, {}
+    named = _by_name(index)
+    whole_number(
+        str(say("The number of indices", "Le nombre d'indices")), len(named), 0, MAX_INDICES
+    )
+    for name, given in named.items():
+        values = given.index if hasattr(given, "record") else given
+        if isinstance(values, pd.DataFrame) and "index" in values.columns:
+            if "cv" in values.columns:
+                cvs[name] = yearly_series(values["cv"], f"CV ({name})")
+            values = values["index"]
+        indices[name] = yearly_series(values, say("Index “{n}”", "Indice « {n} »", n=name))
+    return indices, cvs
+
+
+def _given_cvs(cv: Any, names: list[str]) -> dict[str, pd.Series]:
+    if isinstance(cv, pd.DataFrame):
+        named = {str(name): values for name, values in cv.items()}
+    else:
+        named = _by_name(cv)
+    if len(named) == len(names) == 1:
+        named = dict(zip(names, named.values(), strict=True))
+    return {one_of("cv", key, names): yearly_series(v, f"CV ({key})") for key, v in named.items()}
+
+
+def _joined(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    if not columns:
+        return pd.DataFrame(index=pd.Index([], dtype="int64", name="year"))
+    return pd.concat(columns, axis=1, sort=True)
