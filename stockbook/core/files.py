@@ -1,0 +1,151 @@
+"""Writing a file whole or not at all, and opening one with a clear error."""
+
+import errno
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from stockbook.core.errors import DataError
+from stockbook.core.language import say
+
+
+def as_path(path: Any) -> Path:
+    """`path` as a `Path`, with `~` spelled out."""
+    if isinstance(path, str | PathLike) and str(path).strip() and "\0" not in str(path):
+        try:
+            return Path(path).expanduser()
+        except RuntimeError:  # a name that only starts with ~
+            return Path(path)
+    raise DataError(
+        say(
+            "{path} is not a file name. Give one in quotes; on Windows, write / between folders.",
+            "{path} n'est pas un nom de fichier. Donnez-en un entre guillemets ; sous Windows, "
+            "écrivez / entre les dossiers.",
+            path=repr(path)[:80],
+        )
+    )
+
+
+def write_atomically(path: str | PathLike[str], content: bytes, *, overwrite: bool) -> Path:
+    """Write `content` to `path`. Whatever goes wrong, the folder is left as it was."""
+    target = as_path(path)
+    try:
+        _check_destination(target, overwrite)
+        _write_then_move(target.resolve(), content, overwrite)
+    except OSError as error:
+        raise _write_error(target, error) from error
+    return target
+
+
+def _check_destination(target: Path, overwrite: bool) -> None:
+    if target.is_dir():
+        raise _folder_error(target)
+    if not target.parent.is_dir():
+        raise DataError(
+            say(
+                "The folder “{folder}” does not exist. Create it, or choose another.",
+                "Le dossier « {folder} » n'existe pas. Créez-le, ou choisissez-en un autre.",
+                folder=target.parent,
+            )
+        )
+    if target.exists() and not overwrite:
+        raise FileExistsError
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError
+
+
+def _write_then_move(target: Path, content: bytes, overwrite: bool) -> None:
+    # Not tempfile, whose files only their owner can read.
+    partial = target.with_name(f".stockbook-{secrets.token_hex(6)}.part")
+    try:
+        with partial.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if overwrite:
+            with suppress(OSError):
+                shutil.copymode(target, partial)
+            partial.replace(target)
+            return
+        try:
+            os.link(partial, target)  # fails if the file has appeared since it was checked
+        except OSError:  # also where there are no links, as on a USB key
+            if target.exists():
+                raise FileExistsError from None
+            partial.rename(target)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _folder_error(path: Path) -> DataError:
+    return DataError(
+        say(
+            "“{path}” is a folder. Add the name of a file.",
+            "« {path} » est un dossier. Ajoutez le nom d'un fichier.",
+            path=path,
+        )
+    )
+
+
+def _write_error(target: Path, error: OSError) -> DataError:
+    if isinstance(error, FileExistsError):
+        text = say(
+            "“{path}” already exists. Choose another name, or replace it with overwrite=True.",
+            "« {path} » existe déjà. Choisissez un autre nom, ou remplacez-le avec overwrite=True.",
+            path=target,
+        )
+    elif isinstance(error, PermissionError):
+        text = say(
+            "“{path}” cannot be written. Close it if it is open in Excel, Word or a PDF reader; "
+            "if it or its folder is read-only, choose another.",
+            "Impossible d'écrire « {path} ». Fermez-le s'il est ouvert dans Excel, Word ou un "
+            "lecteur de PDF ; si lui ou son dossier est en lecture seule, choisissez-en un autre.",
+            path=target,
+        )
+    elif error.errno == errno.ENOSPC:
+        text = say(
+            "“{path}” cannot be written, because the disk is full. Free some space.",
+            "Impossible d'écrire « {path} » : le disque est plein. Libérez de la place.",
+            path=target,
+        )
+    else:
+        text = say(
+            "“{path}” cannot be written ({reason}). Choose another name or folder.",
+            "Impossible d'écrire « {path} » ({reason}). Choisissez un autre nom ou dossier.",
+            path=target,
+            reason=error.strerror or error,
+        )
+    return DataError(text)
+
+
+def open_for_reading(path: str | PathLike[str]) -> BinaryIO:
+    """The file, opened in binary."""
+    source = as_path(path)
+    try:
+        if source.is_dir():
+            raise _folder_error(source)
+        return source.open("rb")
+    except PermissionError as error:
+        raise DataError(
+            say(
+                "“{path}” cannot be opened. Close it in Excel, or check that you may read it.",
+                "Impossible d'ouvrir « {path} ». Fermez-le dans Excel, ou vérifiez vos droits.",
+                path=source,
+            )
+        ) from error
+    except OSError as error:
+        raise DataError(
+            say(
+                "There is no file “{path}”. Check its name and extension. Names are looked for in "
+                "“{folder}”; on Windows, write / between folders.",
+                "Le fichier « {path} » est introuvable. Vérifiez son nom et son extension. Il est "
+                "cherché dans « {folder} » ; sous Windows, écrivez / entre les dossiers.",
+                path=source,
+                folder=Path.cwd(),
+            )
+        ) from error
