@@ -191,7 +191,7 @@ class Stock(Displayable):
             years=year_ranges(self.years),
         )
         blocks: list[Block] = [
-            Title(f"{self.name} ({self.species})" if self.species else self.name)
+            Title(f"{self.name}, {self.species}" if self.species else self.name)
         ]
         if self.simulated:
             blocks.append(paragraph(SIMULATED, "warn"))

@@ -1,0 +1,98 @@
+"""Whether the chains can be trusted: R-hat, effective sample size and divergences."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.checks import Check
+from stockbook.core.language import number, say
+
+MAX_RHAT = 1.01
+MIN_ESS = 400
+
+
+def convergence_table(draws: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """`rhat`, `ess_bulk` and `ess_tail` of each quantity that varies, shaped (chain, draw, ...)."""
+    from arviz_stats.base import array_stats
+
+    rows = {}
+    for name, values in draws.items():
+        columns = values.reshape(*values.shape[:2], -1)
+        for position in range(columns.shape[-1]):
+            chains = columns[..., position]
+            if not np.allclose(chains, chains.flat[0], rtol=1e-12, atol=0):
+                rows[name if values.ndim == 2 else f"{name}[{position}]"] = (
+                    float(array_stats.rhat(chains)),
+                    float(array_stats.ess(chains, method="bulk")),
+                    float(array_stats.ess(chains, method="tail", prob=(0.05, 0.95))),
+                )
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["rhat", "ess_bulk", "ess_tail"])
+
+
+def convergence_checks(draws: Mapping[str, np.ndarray], diverging: np.ndarray) -> list[Check]:
+    """The three checks, each on the worst quantity. Anything short of the mark fails."""
+    table = convergence_table(draws)
+    if table.empty:  # chains that never moved
+        table.loc[next(iter(draws))] = np.nan
+    rhat = table["rhat"].fillna(np.inf)
+    ess = table[["ess_bulk", "ess_tail"]].min(axis=1, skipna=False).fillna(0)
+    return [
+        _rhat_check(float(rhat.max()), str(rhat.idxmax())),
+        _ess_check(float(ess.min()), str(ess.idxmin())),
+        _divergence_check(int(np.sum(diverging)), int(np.size(diverging))),
+    ]
+
+
+def _rhat_check(rhat: float, name: str) -> Check:
+    label = say("Agreement of chains", "Accord des chaînes")
+    if rhat <= MAX_RHAT:
+        message = say(
+            "The chains agree: R-hat is at most {rhat}.",
+            "Les chaînes concordent : R-hat vaut au plus {rhat}.",
+            rhat=number(rhat, 4),
+        )
+        return Check("rhat", label, "pass", rhat, message)
+    message = say(
+        "The chains disagree on {name}: R-hat is {rhat}, above 1.01. Raise draws and tune, or "
+        "narrow the priors.",
+        "Les chaînes divergent sur {name} : R-hat vaut {rhat}, au-delà de 1,01. Augmentez draws et "
+        "tune, ou resserrez les lois a priori.",
+        name=name,
+        rhat=number(rhat, 4),
+    )
+    return Check("rhat", label, "fail", rhat, message)
+
+
+def _ess_check(ess: float, name: str) -> Check:
+    label = say("Effective draws", "Tirages effectifs")
+    if ess >= MIN_ESS:
+        message = say(
+            "Every quantity has at least {ess} effective draws.",
+            "Chaque grandeur compte au moins {ess} tirages effectifs.",
+            ess=int(ess),
+        )
+        return Check("ess", label, "pass", ess, message)
+    message = say(
+        "{name} has only {ess} effective draws, where 400 are needed. Raise draws.",
+        "{name} ne compte que {ess} tirages effectifs, quand il en faut 400. Augmentez draws.",
+        name=name,
+        ess=int(ess),
+    )
+    return Check("ess", label, "fail", ess, message)
+
+
+def _divergence_check(count: int, total: int) -> Check:
+    label = say("Divergences", "Transitions divergentes")
+    if count == 0:
+        message = say("No draw diverged.", "Aucun tirage n'a divergé.")
+        return Check("divergences", label, "pass", 0.0, message)
+    message = say(
+        "{count} of {total} draws diverged, so part of the posterior may have been missed. Raise "
+        "target_accept towards 0.999, or narrow the priors.",
+        "{count} tirages sur {total} ont divergé : une partie de la loi a posteriori a pu être "
+        "manquée. Portez target_accept vers 0,999, ou resserrez les lois a priori.",
+        count=count,
+        total=total,
+    )
+    return Check("divergences", label, "fail", float(count), message)

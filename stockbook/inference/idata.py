@@ -1,0 +1,29 @@
+"""Draws as ArviZ's own object: an `InferenceData` before version 1, a `DataTree` since."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from stockbook.inference.backend import import_quietly
+
+
+def to_idata(
+    posterior: Mapping[str, np.ndarray],
+    diverging: np.ndarray,
+    *,
+    coords: Mapping[str, Sequence[Any]] | None = None,
+    dims: Mapping[str, Sequence[str]] | None = None,
+    **groups: Mapping[str, np.ndarray],
+) -> Any:
+    """`groups` are ArviZ's others, such as `log_likelihood` and `observed_data`."""
+    arviz = import_quietly("arviz")
+    groups = {"posterior": posterior, "sample_stats": {"diverging": diverging}, **groups}
+    copies = {key: {name: np.array(v) for name, v in group.items()} for key, group in groups.items()}
+    labels = {
+        "coords": {name: list(values) for name, values in (coords or {}).items()},
+        "dims": {name: list(axes) for name, axes in (dims or {}).items()},
+    }
+    if arviz.__version__.startswith("0."):
+        return arviz.from_dict(**copies, **labels)
+    return arviz.from_dict(copies, **labels)
