@@ -1,0 +1,146 @@
+"""Every source becomes a grid of text, whose rows keep the numbers a spreadsheet shows."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, number, say
+from stockbook.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+# Starts a number that a workbook stored as one, whose point is therefore a decimal point.
+STORED = "\x01"
+_PADDING = " \t\r\n\u00a0\u202f\u2009\u2007\u200b\u200e\u200f\ufeff\x1a\0"
+_BATCH_CELLS = 200_000
+
+Row = tuple[int, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Trimmed cells, without blank rows. `widths` counts the fields written on each row."""
+
+    place: Text
+    cells: pd.DataFrame
+    widths: pd.Series
+    sheet: str = ""
+    separator: str = ""
+
+
+def fault(place: Text, problem: Text) -> DataError:
+    """An error that starts by saying where it is."""
+    return DataError(located(place, problem))
+
+
+def located(place: Text, message: Text) -> Text:
+    """A message that starts by saying where it applies."""
+    return say("{place}: {message}", "{place} : {message}", place=place, message=message)
+
+
+def at_row(place: Text, row: int) -> Text:
+    """A place, narrowed to a row."""
+    return say("{place}, row {row}", "{place}, ligne {row}", place=place, row=int(row))
+
+
+def in_sheet(place: Text, sheet: str) -> Text:
+    """A place, narrowed to a sheet."""
+    return say("{place}, sheet “{sheet}”", "{place}, feuille « {sheet} »", place=place, sheet=sheet)
+
+
+def shown(cell: str) -> str:
+    """A cell as a message quotes it."""
+    text = cell.removeprefix(STORED)
+    return text if len(text) <= 60 else f"{text[:60]}…"
+
+
+def too_large(place: Text, limit: int, what: str) -> DataError:
+    """The refusal of more than `limit` bytes, unpacked bytes, rows, columns or cells."""
+    units = {
+        "bytes": say("bytes", "octets"),
+        "unpacked": say("bytes once unpacked", "octets après décompression"),
+        "rows": say("rows", "lignes"),
+        "columns": say("columns", "colonnes"),
+        "cells": say("cells", "cellules"),
+    }
+    return fault(
+        place,
+        say(
+            "over the limit of {limit} {unit}. Copy only the rows and columns you need into a new "
+            "CSV file.",
+            "au-delà de la limite de {limit} {unit}. Copiez seulement les lignes et colonnes "
+            "utiles dans un nouveau fichier CSV.",
+            limit=number(limit, None),
+            unit=units[what],
+        ),
+    )
+
+
+def cell_text(value: Any) -> str:
+    """A workbook's or a frame's value as text that reads back to the same value."""
+    if isinstance(value, str):
+        return value
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, bool):
+        return str(value)
+    if isinstance(value, int | float | Real):
+        if isinstance(value, int | Integral) or (abs(value) < 1e15 and float(value).is_integer()):
+            return str(int(value))  # type: ignore[arg-type]
+        return "" if value != value else f"{STORED}{float(value)!r}"
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "seconds")[:19].removesuffix(" 00:00:00")
+    return str(value)
+
+
+def build_grid(rows: Iterable[Row], place: Text, *, sheet: str = "", separator: str = "") -> Grid:
+    """Pack rows a batch at a time, since Python's own strings take ten times the room."""
+    frames, numbers, widths, widest = [], [], [], 0
+    for batch in _batches(rows, place):
+        lengths = [len(row) for _, row in batch]
+        numbers += [position for position, _ in batch]
+        widths += lengths
+        width = max(lengths)
+        widest = max(widest, width)
+        if widest * len(numbers) > MAX_CELLS:
+            raise too_large(place, MAX_CELLS, "cells")
+        flat: list[str] = []
+        for _, row in batch:
+            flat += row
+            if len(row) < width:
+                flat += [""] * (width - len(row))
+        trimmed = pd.Series(flat, dtype="str").str.strip(_PADDING).array
+        frames.append(pd.DataFrame({column: trimmed[column::width] for column in range(width)}))
+    cells = pd.concat(frames).fillna("") if frames else pd.DataFrame()
+    cells.index = pd.Index(numbers, dtype="int64")
+    used = np.asarray((cells != "").any(axis=1))
+    fields = pd.Series(widths, cells.index, dtype="int64")
+    if not used.all():
+        cells, fields = cells[used], fields[used]
+    return Grid(place, cells, fields, sheet, separator)
+
+
+def _batches(rows: Iterable[Row], place: Text) -> Iterator[list[Row]]:
+    batch: list[Row] = []
+    width = 0
+    for position, row in rows:
+        if position > MAX_ROWS:
+            raise too_large(place, MAX_ROWS, "rows")
+        if not any(row):
+            continue
+        if len(row) > MAX_COLUMNS:
+            if any(row[MAX_COLUMNS:]):
+                raise too_large(at_row(place, position), MAX_COLUMNS, "columns")
+            row = row[: max(column for column in range(MAX_COLUMNS) if row[column]) + 1]
+        if len(row) > width:
+            width = len(row)
+        if len(batch) * width > _BATCH_CELLS:
+            yield batch
+            batch, width = [], len(row)
+        batch.append((position, row))
+    if batch:
+        yield batch

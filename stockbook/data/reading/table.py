@@ -1,0 +1,272 @@
+"""A table whose cells are still text, and their conversion, one column at a time."""
+
+import unicodedata
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.errors import DataError, warn
+from stockbook.core.language import Text, say
+from stockbook.data.reading.dates import is_split_year, parse_date
+from stockbook.data.reading.grid import STORED, at_row, fault, located, shown
+from stockbook.data.reading.headers import folded, names_a_code, words
+from stockbook.data.reading.numbers import MISSING_MARKS, Numbers, mark_is_decimal, parse_numbers
+from stockbook.data.reading.options import Options
+
+_TRUTH = {"true": True, "vrai": True, "false": False, "faux": False}
+
+
+@dataclass(frozen=True)
+class _Column:
+    """Each distinct cell is parsed once. `codes` says which one stands on each row."""
+
+    codes: np.ndarray
+    levels: pd.Index
+    missing: np.ndarray
+    numbers: Numbers
+
+    def mostly(self, chosen: np.ndarray) -> bool:
+        """Whether the chosen levels fill at least half the rows that have a value."""
+        return bool(2 * chosen[self.codes].sum() >= (~self.missing)[self.codes].sum() > 0)
+
+    @property
+    def numeric(self) -> np.ndarray:
+        return ~np.isnan(self.numbers.values) & ~self.missing
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of text, indexed by the spreadsheet's row numbers.
+
+    `kept` holds the positions of the rows in use, and `hidden` the columns that are not; all still
+    testify to the file's decimal mark. In a table turned from years across the columns, `origins`
+    gives each cell's row and `headings` each row's column.
+    """
+
+    place: Text
+    cells: pd.DataFrame
+    options: Options
+    sheet: str = ""
+    separator: str = ""
+    titles: str = ""
+    header_row: int = 0
+    simulated: bool = False
+    notices: tuple[Text, ...] = ()
+    kept: np.ndarray | None = None
+    hidden: frozenset[str] = frozenset()
+    origins: pd.DataFrame | None = None
+    headings: tuple[str, ...] = ()
+    _parsed: dict[str, _Column] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the columns in use."""
+        return [name for name in self.cells.columns if name not in self.hidden]
+
+    @property
+    def positions(self) -> np.ndarray:
+        """The rows in use."""
+        return np.arange(len(self.cells)) if self.kept is None else self.kept
+
+    def only(self, chosen: np.ndarray) -> "Table":
+        """The same table with fewer rows in use."""
+        return replace(self, kept=self.positions[chosen])
+
+    def announce(self) -> None:
+        """Warn of the rows that were set aside."""
+        for notice in self.notices:
+            warn(notice)
+
+    def find(self, argument: str, wanted: str) -> str:
+        """The column that a user means, whatever the case, the accents and the unit."""
+        for spelling in (str, folded, words):
+            found = [name for name in self.names if spelling(name) == spelling(wanted)]
+            if len(found) == 1:
+                return found[0]
+        raise fault(
+            self.place,
+            say(
+                "there is no column “{wanted}”. Choose {argument}= among: {names}.",
+                "il n'y a pas de colonne « {wanted} ». Choisissez {argument}= parmi : {names}.",
+                wanted=wanted,
+                argument=argument,
+                names=self.names,
+            ),
+        )
+
+    def row_number(self, name: str, row: int) -> int:
+        """The spreadsheet's number for the `row`th row in use."""
+        numbers = self.cells.index if self.origins is None else self.origins[name].array
+        return int(numbers[self.positions[row]])
+
+    def error(self, name: str, rows: np.ndarray, problem: Text) -> DataError:
+        """An error about the first of the cells that `rows` marks."""
+        return DataError(self._about(name, rows, problem))
+
+    def _about(self, name: str, rows: np.ndarray, problem: Text) -> Text:
+        row = int(np.argmax(rows))
+        cell = shown(self.cells[name].iloc[self.positions[row]])
+        where = say(
+            "{row}, column “{name}”",
+            "{row}, colonne « {name} »",
+            row=at_row(self.place, self.row_number(name, row)),
+            name=self.headings[self.positions[row]] if self.headings else name,
+        )
+        subject = say("“{c}”", "« {c} »", c=cell) if cell else say("a blank", "une cellule vide")
+        return located(where, say("{a} {b}", "{a} {b}", a=subject, b=problem))
+
+    def _column(self, name: str) -> _Column:
+        if name not in self._parsed:
+            codes, levels = pd.factorize(self.cells[name])
+            marks = [*MISSING_MARKS, *map(str.lower, self.options.missing)]
+            numbers = parse_numbers(levels)
+            codes_for_missing = parse_numbers(pd.Index(marks[len(MISSING_MARKS) :], dtype="str"))
+            missing = np.asarray(levels.str.lower().isin(marks))
+            missing |= np.isin(numbers.values, codes_for_missing.values)
+            self._parsed[name] = _Column(codes, levels, missing, numbers)
+        return self._parsed[name]
+
+    def _by_row(self, name: str, by_level: Any) -> Any:
+        return by_level[self._column(name).codes[self.positions]]
+
+    def filled(self, name: str) -> np.ndarray:
+        """Which rows hold a value."""
+        return np.asarray(self._by_row(name, ~self._column(name).missing))
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether most of a column's values are numbers."""
+        column = self._column(name)
+        return column.mostly(column.numeric)
+
+    def numbers(self, name: str, *, strict: bool = True, may_be_text: bool = False) -> np.ndarray:
+        """Floats, NaN where missing. Anything else is an error, or NaN if not `strict`."""
+        column = self._column(name)
+        if strict and (wrong := self._by_row(name, ~column.numeric & ~column.missing)).any():
+            raise self.error(name, wrong, self._not_a_number(name, wrong, may_be_text))
+        values = np.where(column.missing, np.nan, column.numbers.values)
+        if column.numbers.doubtful.any():
+            for mark in ".,":
+                marked = np.asarray(column.levels.str.contains(mark, regex=False))
+                doubtful = column.numbers.doubtful & marked & ~column.missing
+                rows = self._by_row(name, doubtful)
+                if rows.any() and not self._is_decimal(mark, name, rows):
+                    values[doubtful] = np.round(1000 * values[doubtful])
+        return np.asarray(self._by_row(name, values))
+
+    def _not_a_number(self, name: str, wrong: np.ndarray, may_be_text: bool) -> Text:
+        cell = shown(self.cells[name].iloc[self.positions[np.argmax(wrong)]])
+        if cell.startswith("="):
+            return say(
+                "is a formula with no result. Open the file in a spreadsheet and save it again.",
+                "est une formule sans résultat. Ouvrez le fichier dans un tableur et "
+                "réenregistrez-le.",
+            )
+        return say(
+            "is not a number. Correct it; if it stands for an unknown value, give "
+            "missing={cell}.{other}",
+            "n'est pas un nombre. Corrigez la cellule ; si elle désigne une valeur inconnue, "
+            "précisez missing={cell}.{other}",
+            cell=repr(cell),
+            other=_text_remedy(name) if may_be_text else "",
+        )
+
+    def _is_decimal(self, mark: str, name: str, rows: np.ndarray) -> bool:
+        own, stated = self._column(name).numbers, self.options.decimal
+        if stated == mark or (stated and mark not in own.decimal):
+            return stated == mark
+        if stated is None:
+            if mark in own.decimal - own.thousands:
+                return True
+            if own.decimal or own.thousands:
+                verdict = mark_is_decimal(mark, [own])
+            else:
+                others = [self._column(n).numbers for n in self.cells if self.is_numeric(n)]
+                verdict = mark_is_decimal(mark, others)
+                silent = not any(each.decimal or each.thousands for each in others)
+                if silent and mark == "." and self.separator == ",":
+                    return True  # the form in which every program writes CSV
+            if verdict is not None:
+                return verdict
+        raise self.error(
+            name,
+            rows,
+            say(
+                "can be read with “{mark}” as a decimal mark or between thousands. Say which mark "
+                "the file uses for decimals, with decimal=',' or decimal='.', and use only that one.",
+                "peut se lire avec « {mark} » comme séparateur décimal ou de milliers. Indiquez le "
+                "séparateur décimal du fichier, par decimal=',' ou decimal='.', et n'employez que "
+                "celui-là.",
+                mark=mark,
+            ),
+        )
+
+    def dates(self, name: str, *, order_matters: bool = True) -> np.ndarray | None:
+        """Dates, NaT where missing, or None if the column does not mostly hold dates."""
+        column = self._column(name)
+        known = column.levels[~column.missing]
+        sample = known[:: max(1, len(known) // 50)]
+        if not any(any(parse_date(cell)) for cell in sample) or all(map(is_split_year, known)):
+            return None
+        readings = np.array(list(map(parse_date, column.levels)), "datetime64[us]")
+        readings[column.missing] = np.datetime64("NaT")
+        valid = ~np.isnat(readings)
+        if not column.mostly(valid.any(axis=1)):
+            return None
+        day_first = self.options.dayfirst
+        if day_first is None:
+            day_first = valid[:, 0].sum() >= valid[:, 1].sum()
+        chosen = readings[:, 0 if day_first else 1]
+        if (wrong := self._by_row(name, np.isnat(chosen) & ~column.missing)).any():
+            problem = say(
+                "is not a date like the others. Correct it, or check dayfirst=.{other}",
+                "n'est pas une date comme les autres. Corrigez-la, ou vérifiez dayfirst=.{other}",
+                other=_text_remedy(name),
+            )
+            raise self.error(name, wrong, problem)
+        unproven = (valid[:, 0] == valid[:, 1]).all() and self.options.dayfirst is None
+        differ = self._by_row(name, valid[:, 0] & (readings[:, 0] != readings[:, 1]))
+        # Spreadsheets that write semicolons write the day first.
+        if order_matters and unproven and differ.any() and self.separator != ";":
+            assumed = say(
+                "was read with the day first. Confirm with dayfirst=True, or give dayfirst=False.",
+                "a été lu avec le jour en premier. Confirmez par dayfirst=True, ou précisez "
+                "dayfirst=False.",
+            )
+            warn(self._about(name, differ, assumed))
+        return np.asarray(self._by_row(name, chosen))
+
+    def text(self, name: str, *, verbatim: bool = False) -> Any:
+        """Text. With `verbatim`, only a blank is missing, so `NA` can be Namibia."""
+        column = self._column(name)
+        levels = pd.Series(
+            [unicodedata.normalize("NFC", cell.removeprefix(STORED)) for cell in column.levels],
+            dtype="str",
+        )
+        return self._by_row(name, levels.mask(levels == "" if verbatim else column.missing).array)
+
+    def typed(self, name: str) -> Any:
+        """A column as the numbers, dates, truth values or text that it holds."""
+        column = self._column(name)
+        known = column.levels[~column.missing]
+        all_numbers = column.numeric.sum() == len(known)
+        if all_numbers and known.str.fullmatch(r"[0-9]{16,}").any():
+            return self.text(name)  # identifiers, which a float would round
+        if all_numbers or (self.is_numeric(name) and not names_a_code(name)):
+            values = self.numbers(name, may_be_text=True)
+            whole = (values % 1 == 0) & (np.abs(values) < 2**53)
+            return values.astype("int64") if whole.all() else values
+        if known.str.lower().isin(_TRUTH).all():
+            truths = pd.array([_TRUTH.get(cell.lower()) for cell in column.levels], "boolean")
+            return self._by_row(name, truths if column.missing.any() else truths.to_numpy(bool))
+        dates = None if names_a_code(name) else self.dates(name)
+        return self.text(name) if dates is None else dates
+
+
+def _text_remedy(name: str) -> Text:
+    return say(
+        " If the column holds labels, read it with read_table and text={name}.",
+        " Si la colonne contient des libellés, lisez-la avec read_table et text={name}.",
+        name=repr(name),
+    )

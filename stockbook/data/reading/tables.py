@@ -1,0 +1,118 @@
+"""`read_table`, and the choice among a workbook's sheets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, say
+from stockbook.data.reading.grid import Grid, fault
+from stockbook.data.reading.layout import find_table
+from stockbook.data.reading.margins import is_figure
+from stockbook.data.reading.options import Options, as_names, checked_options
+from stockbook.data.reading.sources import Source, frame_grid, place_of, read_grids
+from stockbook.data.reading.table import Table
+
+
+def read_table(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    dayfirst: bool | None = None,
+    missing: str | float | Sequence[str | float] = (),
+    text: str | Sequence[str] = (),
+) -> pd.DataFrame:
+    """Read a CSV, text, gzip, xlsx, xls or ods table, from a path or an open binary file.
+
+    Titles, totals and footnotes are set aside, and columns become numbers, dates or text under
+    the names they have in the file. The arguments are needed only when an error asks for one:
+
+    - `sheet`: the name of a workbook's sheet.
+    - `header_row`, `last_row`: where the table starts and ends, as a spreadsheet numbers rows.
+    - `decimal`: "," or ".", which settles `1,234`.
+    - `separator`, `encoding`: those of a text file.
+    - `dayfirst`: whether 01/02/2001 is in February.
+    - `missing`: further marks for an unknown value, such as -999.
+    - `text`: columns to keep as written, such as codes.
+
+    >>> from io import BytesIO
+    >>> read_table(BytesIO("Année;Captures (t)\\n2001;1 250,5\\n2002;nd".encode("cp1252")))
+       Année  Captures (t)
+    0   2001        1250.5
+    1   2002           NaN
+    """
+    options = checked_options(
+        {
+            "sheet": sheet,
+            "header_row": header_row,
+            "last_row": last_row,
+            "decimal": decimal,
+            "separator": separator,
+            "encoding": encoding,
+            "dayfirst": dayfirst,
+            "missing": missing,
+        }
+    )
+    table = only_table(source, options)
+    verbatim = {table.find("text", name) for name in as_names(text)}
+    frame = pd.DataFrame(
+        {n: table.text(n, verbatim=True) if n in verbatim else table.typed(n) for n in table.names}
+    )
+    if table.simulated:
+        frame.attrs["simulated"] = True
+    table.announce()
+    return frame
+
+
+def only_table(source: Source | pd.DataFrame, options: Options) -> Table:
+    """The table of a source that must hold just one."""
+    tables = every_table(source, options)
+    if len(tables) > 1:
+        raise several_sheets(place_of(source), tables)
+    return tables[0]
+
+
+def several_sheets(place: Text, tables: Sequence[Table]) -> DataError:
+    """The request to choose."""
+    return fault(
+        place,
+        say(
+            "several sheets hold a table: {sheets}. Choose one, as in sheet={first}.",
+            "plusieurs feuilles contiennent un tableau : {sheets}. Choisissez-en une, comme dans "
+            "sheet={first}.",
+            sheets=[table.sheet for table in tables],
+            first=repr(tables[0].sheet),
+        ),
+    )
+
+
+def every_table(source: Source | pd.DataFrame, options: Options, **layout: Any) -> list[Table]:
+    """One table a sheet, leaving out blank sheets and those that only explain the others."""
+    if isinstance(source, pd.DataFrame):
+        # Text in a frame is in Python's own convention unless it shows otherwise.
+        table = find_table(frame_grid(source), replace(options, header_row=0), **layout)
+        return [replace(table, separator=",", simulated=bool(source.attrs.get("simulated")))]
+    grids = read_grids(source, options)
+    grids = list(filter(_holds_figures, grids)) or [g for g in grids if len(g.cells)] or grids[:1]
+    if not grids:
+        raise fault(
+            place_of(source),
+            say(
+                "every sheet is hidden. Name one with sheet=.",
+                "toutes les feuilles sont masquées. Nommez-en une par sheet=.",
+            ),
+        )
+    return [find_table(grid, options, **layout) for grid in grids]
+
+
+def _holds_figures(grid: Grid) -> bool:
+    """Whether some column has two figures, or some row has, beside other cells."""
+    rows = [row for row in grid.cells.head(200).to_numpy(object) if sum(map(bool, row)) > 1]
+    return sum(is_figure(cell) for row in rows[:120] for cell in row[:50]) > 1
