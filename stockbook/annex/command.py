@@ -1,0 +1,72 @@
+"""The work of `stockbook annex`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from stockbook import shipped
+from stockbook.annex.export import FORMATS, Annex
+from stockbook.annex.notebook import open_notebook, read_document
+from stockbook.core.arguments import one_of
+from stockbook.core.errors import DataError
+from stockbook.core.files import as_path
+from stockbook.core.language import get_language, say
+
+
+def write_annex(
+    name: str,
+    *,
+    formats: str,
+    output_folder: str | None,
+    execute: bool,
+    overwrite: bool,
+    language: str | None,
+) -> list[Path]:
+    """Write the annex of a notebook or template. What can be refused is, before the long run."""
+    wanted = [
+        one_of("--to", each, FORMATS) for each in re.split(r"[,\s]+", formats.lower().strip())
+    ]
+    path, notebook = _found(name, execute)
+    folder = path.parent if output_folder is None else as_path(output_folder)
+    targets = [folder / f"{path.stem}.{extension}" for extension in wanted]
+    existing = [str(target) for target in targets if target.exists()]
+    if existing and not overwrite:
+        raise DataError(
+            say(
+                "Already there: {files}. Add --overwrite to replace, or choose another "
+                "--output-dir.",
+                "Déjà là : {files}. Ajoutez --overwrite pour remplacer, ou choisissez un autre "
+                "--output-dir.",
+                files=existing,
+            )
+        )
+    if execute:
+        from stockbook.annex.running import executed
+
+        notebook = executed(notebook, path.parent, language=language)
+    annex = Annex(read_document(notebook, path.parent, path.stem))
+    shipped.make_folder(folder)
+    return annex.save(*targets, overwrite=overwrite)
+
+
+def _found(name: str, execute: bool) -> tuple[Path, Any]:
+    """The user's own file always comes before a template of the same name."""
+    path = as_path(name)
+    for candidate in (path, Path(f"{path}.ipynb")):
+        if candidate.is_file():
+            return candidate, open_notebook(candidate)
+    source = shipped.templates().get(name.lower())
+    if source is None:
+        return path, open_notebook(path)
+    if not execute:
+        raise DataError(
+            say(
+                "“{name}” is a template, which has not been run. Add --execute.",
+                "« {name} » est un modèle, qui n'a pas été exécuté. Ajoutez --execute.",
+                name=name,
+            )
+        )
+    content = shipped.notebook_bytes(source, get_language())
+    return Path(source.name), nbformat.reads(content.decode("utf-8"), as_version=4)

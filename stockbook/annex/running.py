@@ -1,0 +1,61 @@
+"""A copy of a notebook run from top to bottom, by this interpreter."""
+
+import os
+import sys
+from contextlib import suppress
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+
+from stockbook.core.errors import DataError
+from stockbook.core.language import say
+from stockbook.core.progress import progress
+
+
+class _ThisInterpreter(KernelSpecManager):
+    """The kernel that a notebook names may be missing here, or may not have stockbook."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        # Failures come back as outputs, so the kernel's own log would only alarm.
+        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        return KernelSpec(argv=[sys.executable, *launch], language="python")
+
+
+def executed(notebook: Any, folder: Path, *, language: str | None = None) -> Any:
+    """The notebook with fresh outputs, up to its first failure.
+
+    `language` is that of a notebook which does not set its own.
+    """
+    copy = deepcopy(notebook)
+    for cell in copy.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    environment = {**os.environ, **({"STOCKBOOK_LANGUAGE": language} if language else {})}
+    with progress(say("Running the notebook", "Exécution du notebook")) as report:
+        client = NotebookClient(
+            copy,
+            km=AsyncKernelManager(kernel_spec_manager=_ThisInterpreter()),
+            timeout=None,
+            startup_timeout=180,
+            resources={"metadata": {"path": str(folder)}},
+            on_cell_start=lambda cell, cell_index: report(cell_index / len(copy.cells)),
+        )
+        try:
+            # The failed cell keeps its error, which the reader of the notebook then reports.
+            with suppress(CellExecutionError):
+                client.execute(env=environment, cleanup_kc=True)
+        except DeadKernelError as error:
+            raise DataError(
+                say(
+                    "Python stopped while running the notebook, so no annex was written. If memory "
+                    "ran out, close other programs and try again.",
+                    "Python s'est arrêté pendant l'exécution du notebook : aucune annexe n'a été "
+                    "écrite. Si la mémoire a manqué, fermez d'autres programmes et réessayez.",
+                )
+            ) from error
+    return copy

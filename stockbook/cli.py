@@ -1,0 +1,299 @@
+"""The `stockbook` command: `new`, `annex` and `lab`."""
+
+import argparse
+import locale
+import os
+import re
+import subprocess
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from stockbook import __version__, shipped
+from stockbook.core.errors import DataError, DataWarning
+from stockbook.core.files import as_path, write_atomically
+from stockbook.core.language import LANGUAGES, Text, get_language, say, using_language
+
+_LAB_FOLDER = "stockbook-notebooks"
+# argparse speaks only English, so its own phrases are replaced after it has formed them.
+_ARGPARSE_FRENCH = {
+    "the following arguments are required:": "il manque :",
+    "unrecognized arguments:": "arguments inconnus :",
+    "invalid choice:": "choix incorrect :",
+    "choose from": "choisissez parmi",
+    "expected one argument": "une valeur est attendue",
+    "ignored explicit argument": "cette option ne prend pas la valeur",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    split = given.index("--") if "lab" in given and "--" in given else len(given)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may lack a character of a message or of a file's name.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    asked = _language_option(given[:split])
+    with using_language(asked or _usual_language()), warnings.catch_warnings():
+        _print_warnings_plainly()
+        parser = _parser()
+        options = parser.parse_args(given[:split])
+        options.lang, options.jupyter = asked, given[split + 1 :]
+        if options.command is None:
+            parser.print_help()
+            return 2
+        try:
+            return int(options.run(options))
+        except DataError as error:
+            print(say("Error: {text}", "Erreur : {text}", text=error.text), file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            print(say("Interrupted.", "Interrompu."), file=sys.stderr)
+            return 130
+
+
+def _language_option(given: Sequence[str]) -> str | None:
+    """Read ahead of the parser, whose help and errors depend on it."""
+    found = re.findall(rf"\0--lang[=\0]({'|'.join(LANGUAGES)})(?=\0)", "\0".join(["", *given, ""]))
+    return found[-1] if found else None
+
+
+def _usual_language() -> str:
+    names = ("STOCKBOOK_LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
+    setting = next(filter(None, map(os.environ.get, names)), None)
+    try:
+        # Windows sets none of these, and names its locales like "French_Senegal".
+        setting = setting or locale.getlocale()[0]
+    except ValueError:
+        setting = None
+    return "fr" if (setting or "").lower().startswith("fr") else "en"
+
+
+def _print_warnings_plainly() -> None:
+    usual = warnings.showwarning
+
+    def show(message: Any, category: Any, *where: Any) -> None:
+        if issubclass(category, DataWarning):
+            print(say("Warning: {text}", "Attention : {text}", text=message), file=sys.stderr)
+        else:
+            usual(message, category, *where)
+
+    warnings.showwarning = show  # type: ignore[assignment]
+
+
+class _Help(argparse.HelpFormatter):
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
+        heading = str(say("usage: ", "usage : ")) if prefix is None else prefix
+        super().add_usage(usage, actions, groups, heading)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, add_help=False, allow_abbrev=False, formatter_class=_Help)
+        space = " " if get_language() == "fr" else ""
+        self._positionals.title, self._optionals.title = f"arguments{space}", f"options{space}"
+        self.add("-h", "--help", action="help", about=say("show this help", "afficher cette aide"))
+        self.add(
+            "--lang",
+            choices=LANGUAGES,
+            about=say(
+                "language (default: STOCKBOOK_LANGUAGE, or else the computer's)",
+                "langue (par défaut : STOCKBOOK_LANGUAGE, ou sinon celle de l'ordinateur)",
+            ),
+        )
+
+    def add(self, *names: str, about: Text, **settings: Any) -> None:
+        self.add_argument(*names, help=str(about), **settings)
+
+    def error(self, message: str) -> NoReturn:
+        french = message
+        for phrase, translation in _ARGPARSE_FRENCH.items():
+            french = french.replace(phrase, translation)
+        text = say("Error: {text}", "Erreur : {text}", text=Text(message, french))
+        self.exit(2, f"{self.format_usage()}{text}\n")
+
+
+def _parser() -> _Parser:
+    purpose = say(
+        "Assess fish stocks with little data, in Jupyter.",
+        "Évaluer des stocks halieutiques avec peu de données, dans Jupyter.",
+    )
+    parser = _Parser(prog="stockbook", description=str(purpose))
+    parser.add(
+        "--version",
+        action="version",
+        version=f"stockbook {__version__}",
+        about=say("show the version", "afficher la version"),
+    )
+    commands = parser.add_subparsers(dest="command", metavar="{new,annex,lab}")
+
+    def command(name: str, run: Any, about: Text) -> Any:
+        added = commands.add_parser(name, help=str(about), description=str(about))
+        added.set_defaults(run=run)
+        return added
+
+    _describe_new(command("new", _new, say("copy a template to work on", "copier un modèle")))
+    _describe_annex(
+        command("annex", _annex, say("write a notebook's annex", "écrire l'annexe d'un notebook"))
+    )
+    about = say(
+        "open the course and the templates in JupyterLab",
+        "ouvrir le cours et les modèles dans JupyterLab",
+    )
+    _describe_lab(command("lab", _lab, about))
+    return parser
+
+
+def _describe_new(parser: _Parser) -> None:
+    parser.add(
+        "template",
+        metavar=str(say("TEMPLATE", "MODÈLE")),
+        about=say("one of: {names}", "au choix : {names}", names=list(shipped.templates())),
+    )
+    parser.add(
+        "path",
+        nargs="?",
+        default=".",
+        metavar=str(say("PATH", "CHEMIN")),
+        about=say(
+            "the new notebook, or a folder for it (default: here)",
+            "le nouveau notebook, ou son dossier (par défaut : ici)",
+        ),
+    )
+
+
+def _describe_annex(parser: _Parser) -> None:
+    parser.add(
+        "notebook",
+        metavar="NOTEBOOK",
+        about=say(
+            "an .ipynb file or, with --execute, the name of a template",
+            "un fichier .ipynb ou, avec --execute, le nom d'un modèle",
+        ),
+    )
+    parser.add(
+        "--execute",
+        action="store_true",
+        about=say(
+            "run the notebook first; its file is not changed",
+            "exécuter d'abord le notebook ; son fichier n'est pas modifié",
+        ),
+    )
+    parser.add(
+        "--to",
+        default="html,docx,pdf",
+        metavar="FORMATS",
+        about=say("default: html,docx,pdf", "par défaut : html,docx,pdf"),
+    )
+    parser.add(
+        "--output-dir",
+        metavar=str(say("FOLDER", "DOSSIER")),
+        about=say("default: the notebook's folder", "par défaut : le dossier du notebook"),
+    )
+    parser.add(
+        "--overwrite",
+        action="store_true",
+        about=say("replace an existing annex", "remplacer une annexe existante"),
+    )
+
+
+def _describe_lab(parser: _Parser) -> None:
+    parser.add(
+        "folder",
+        nargs="?",
+        default=_LAB_FOLDER,
+        metavar=str(say("FOLDER", "DOSSIER")),
+        about=say(
+            "where the notebooks go; none is ever replaced (default: {name})",
+            "où placer les notebooks ; aucun n'est jamais remplacé (par défaut : {name})",
+            name=_LAB_FOLDER,
+        ),
+    )
+    parser.add(
+        "--no-launch",
+        action="store_true",
+        about=say("do not start JupyterLab", "ne pas lancer JupyterLab"),
+    )
+    parser.epilog = str(
+        say("Options after -- go to JupyterLab.", "Les options après -- vont à JupyterLab.")
+    )
+
+
+def _report_written(path: Path) -> None:
+    print(say("Written: {path}", "Fichier écrit : {path}", path=path))
+
+
+def _new(options: argparse.Namespace) -> int:
+    source = shipped.templates().get(options.template.lower().removesuffix(".ipynb"))
+    if source is None:
+        raise DataError(
+            say(
+                "There is no template “{name}”. Choose among: {names}.",
+                "Il n'y a pas de modèle « {name} ». Choisissez parmi : {names}.",
+                name=options.template,
+                names=list(shipped.templates()),
+            )
+        )
+    target = as_path(options.path)
+    if target.is_dir() or options.path.endswith(("/", os.sep)):
+        target /= source.name
+    elif target.suffix.lower() != ".ipynb":
+        target = target.with_name(f"{target.name}.ipynb")
+    if target.exists():
+        raise DataError(
+            say(
+                "“{path}” already exists. Give another name after the template's.",
+                "« {path} » existe déjà. Donnez un autre nom après celui du modèle.",
+                path=target,
+            )
+        )
+    shipped.make_folder(target.parent)
+    write_atomically(target, shipped.notebook_bytes(source, get_language()), overwrite=False)
+    _report_written(target)
+    return 0
+
+
+def _annex(options: argparse.Namespace) -> int:
+    from stockbook.annex.command import write_annex
+
+    written = write_annex(
+        options.notebook,
+        formats=options.to,
+        output_folder=options.output_dir,
+        execute=options.execute,
+        overwrite=options.overwrite,
+        language=options.lang,
+    )
+    for path in written:
+        _report_written(path)
+    return 0
+
+
+def _lab(options: argparse.Namespace) -> int:
+    folder = as_path(options.folder).resolve()
+    print(
+        say(
+            "The notebooks are in {folder}. Added: {count}; none was replaced.",
+            "Les notebooks sont dans {folder}. Ajoutés : {count} ; aucun n'a été remplacé.",
+            folder=folder,
+            count=len(shipped.lay_out(folder)),
+        ),
+        flush=True,
+    )
+    if options.no_launch:
+        return 0
+    page = shipped.START_PAGE if (folder / shipped.START_PAGE).exists() else get_language()
+    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{page}"]
+    server = subprocess.Popen(
+        [*command, f"--ServerApp.root_dir={folder}", *options.jupyter],
+        cwd=folder,
+        env={**os.environ, "STOCKBOOK_LANGUAGE": get_language()},
+    )
+    while True:
+        try:
+            return server.wait()
+        except KeyboardInterrupt:
+            continue  # JupyterLab gets Ctrl-C too, and asks before it stops the kernels

@@ -1,0 +1,72 @@
+"""The templates, the course and the annex's layout: where they are, and copies for a user."""
+
+import json
+from pathlib import Path
+
+from stockbook.core.errors import DataError
+from stockbook.core.files import write_atomically
+from stockbook.core.language import LANGUAGES, say
+from stockbook.translation import in_language
+
+START_PAGE = "start.ipynb"
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the two folders inside the package; a checkout has them beside it.
+_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
+TEMPLATES = _ROOT / "templates"
+COURSE = _ROOT / "notebooks"
+_LAYOUT = TEMPLATES / "annex"
+
+
+def layout(name: str) -> str:
+    """One of the files that give an annex its look."""
+    return (_LAYOUT / name).read_text(encoding="utf-8")
+
+
+def templates() -> dict[str, Path]:
+    """The source of each template, by name."""
+    return {path.stem: path for path in sorted(TEMPLATES.glob("*.ipynb"))}
+
+
+def translated_sources() -> list[Path]:
+    """Every notebook that comes out in both languages: the lessons, then the templates."""
+    lessons = [path for path in sorted(COURSE.glob("*.ipynb")) if path.name != START_PAGE]
+    return [*lessons, *templates().values()]
+
+
+def notebook_bytes(source: Path, language: str) -> bytes:
+    """The file of a shipped notebook in one language."""
+    text = json.dumps(in_language(source, language), indent=1, ensure_ascii=False)
+    return f"{text}\n".encode()
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder and those above it, unless they exist."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(
+            say(
+                "The folder “{folder}” cannot be created ({reason}). Choose another.",
+                "Impossible de créer le dossier « {folder} » ({reason}). Choisissez-en un autre.",
+                folder=folder,
+                reason=error.strerror,
+            )
+        ) from error
+
+
+def lay_out(folder: Path) -> list[Path]:
+    """Put the start page in `folder`, and all other notebooks in its `en` and `fr`.
+
+    Files that exist are left as they are. Returns those that were written.
+    """
+    files = {folder / page.name: page.read_bytes() for page in COURSE.glob(START_PAGE)}
+    for language in LANGUAGES:
+        make_folder(folder / language)
+        for source in translated_sources():
+            files[folder / language / source.name] = notebook_bytes(source, language)
+    return [
+        write_atomically(path, content, overwrite=False)
+        for path, content in files.items()
+        if not path.exists()
+    ]
