@@ -135,13 +135,13 @@ def _parser() -> _Parser:
         added.set_defaults(run=run)
         return added
 
-    _describe_new(command("new", _new, say("copy a template to work on", "copier un modèle")))
+    _describe_new(command("new", _new, say("copy a template to work on", "copier un canevas")))
     _describe_annex(
         command("annex", _annex, say("write a notebook's annex", "écrire l'annexe d'un notebook"))
     )
     about = say(
         "open the course and the templates in JupyterLab",
-        "ouvrir le cours et les modèles dans JupyterLab",
+        "ouvrir le cours et les canevas dans JupyterLab",
     )
     _describe_lab(command("lab", _lab, about))
     return parser
@@ -150,7 +150,7 @@ def _parser() -> _Parser:
 def _describe_new(parser: _Parser) -> None:
     parser.add(
         "template",
-        metavar=str(say("TEMPLATE", "MODÈLE")),
+        metavar=str(say("TEMPLATE", "CANEVAS")),
         about=say("one of: {names}", "au choix : {names}", names=list(shipped.templates())),
     )
     parser.add(
@@ -171,7 +171,7 @@ def _describe_annex(parser: _Parser) -> None:
         metavar="NOTEBOOK",
         about=say(
             "an .ipynb file or, with --execute, the name of a template",
-            "un fichier .ipynb ou, avec --execute, le nom d'un modèle",
+            "un fichier .ipynb ou, avec --execute, le nom d'un canevas",
         ),
     )
     parser.add(
@@ -232,7 +232,7 @@ def _new(options: argparse.Namespace) -> int:
         raise DataError(
             say(
                 "There is no template “{name}”. Choose among: {names}.",
-                "Il n'y a pas de modèle « {name} ». Choisissez parmi : {names}.",
+                "Il n'y a pas de canevas « {name} ». Choisissez parmi : {names}.",
                 name=options.template,
                 names=list(shipped.templates()),
             )
@@ -246,7 +246,7 @@ def _new(options: argparse.Namespace) -> int:
         raise DataError(
             say(
                 "“{path}” already exists. Give another name after the template's.",
-                "« {path} » existe déjà. Donnez un autre nom après celui du modèle.",
+                "« {path} » existe déjà. Donnez un autre nom après celui du canevas.",
                 path=target,
             )
         )

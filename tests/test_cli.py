@@ -95,9 +95,9 @@ def test_the_language_comes_from_the_option_the_variable_or_the_system(
 @pytest.mark.parametrize(
     ("arguments", "status", "expected"),
     [
-        (["--help"], 0, "copier un modèle"),
+        (["--help"], 0, "copier un canevas"),
         (["annex", "--help"], 0, "remplacer une annexe"),
-        (["new"], 2, "il manque : MODÈLE"),
+        (["new"], 2, "il manque : CANEVAS"),
         (["nouveau"], 2, "choix incorrect"),
         (["lab", "--vite"], 2, "arguments inconnus"),
         (["annex", "a", "--to"], 2, "une valeur est attendue"),

@@ -64,7 +64,7 @@ def _found(name: str, execute: bool) -> tuple[Path, Any]:
         raise DataError(
             say(
                 "“{name}” is a template, which has not been run. Add --execute.",
-                "« {name} » est un modèle, qui n'a pas été exécuté. Ajoutez --execute.",
+                "« {name} » est un canevas, qui n'a pas été exécuté. Ajoutez --execute.",
                 name=name,
             )
         )

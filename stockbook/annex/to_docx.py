@@ -41,6 +41,7 @@ def write(document: Document) -> bytes:
     word = docx.Document(io.BytesIO(pandoc.write(blocks, "docx")))
     _set_styles(word, document.language)
     _set_page(word, document.footer)
+    _make_equations_portable(word)
     grids = [item for item in document.items if isinstance(item, Grid)]
     for table, grid in zip(word.tables, grids, strict=True):
         _set_table(table, grid)
@@ -138,6 +139,15 @@ def _set_page(word: Any, footer: str) -> None:
     line._p.append(parse_xml(_field("PAGE", 1)))
     line.add_run(" / ")
     line._p.append(parse_xml(_field("NUMPAGES", 1)))
+
+
+def _make_equations_portable(word: Any) -> None:
+    """LibreOffice prints Word's alignment marks as "and", and drops spaces that are not text."""
+    for mark in word.element.xpath("//m:eqArr/m:e/m:r[m:t='&']"):
+        mark.getparent().remove(mark)
+    for text in word.element.xpath("//m:r[not(m:rPr)]/m:t"):
+        if (text.text or "").isspace():
+            text.addprevious(parse_xml(f"<m:rPr {nsdecls('m')}><m:nor/></m:rPr>"))
 
 
 def _set_table(table: Any, grid: Grid) -> None:

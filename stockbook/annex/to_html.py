@@ -1,5 +1,6 @@
 """An annex as one web page that needs no other file."""
 
+import re
 from html import escape
 from string import Template
 
@@ -18,6 +19,9 @@ from stockbook.annex.pandoc import Node, attributes, node, plain, rewrite, words
 from stockbook.annex.pictures import data_address
 from stockbook.shipped import layout
 
+# Browsers leave no room between a function's name and a bare argument, as in "ln K".
+_FUNCTION_GAP = re.compile("<mo>(?:\u2061|&#8289;)</mo>(?=(?:</mrow>)?(?:<msub>|<msup>)?<m[in]>)")
+
 
 def write(document: Document) -> bytes:
     """The page, with its equations as MathML, which browsers set without a script."""
@@ -32,7 +36,7 @@ def write(document: Document) -> bytes:
         details="".join(
             f"<dt>{escape(label)}</dt><dd>{escape(value)}</dd>" for label, value in document.details
         ),
-        body=body.decode("utf-8"),
+        body=_FUNCTION_GAP.sub('<mspace width="0.17em"></mspace>', body.decode("utf-8")),
     )
     return page.encode("utf-8")
 

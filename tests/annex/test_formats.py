@@ -80,6 +80,7 @@ def test_word_has_real_headings_tables_equations_and_page_numbers(english_annex,
     assert [cell.text for cell in word.tables[0].rows[1].cells] == ["2000", "1,000", "125"]
     assert len(word.element.xpath("//w:tblHeader")) == len(word.tables) == 4
     assert len(word.element.xpath("//m:oMath")) == 3
+    assert "&" not in word.element.xpath("//m:t/text()")  # LibreOffice would print it as "and"
     assert len(word.inline_shapes) == 1
     assert word.styles["Table Caption"].paragraph_format.keep_with_next
     assert word.styles["Captioned Figure"].paragraph_format.keep_with_next
