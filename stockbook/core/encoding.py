@@ -111,7 +111,7 @@ class Encoder:
         if isinstance(dtype, pd.CategoricalDtype):
             parts = {"levels": values.categories, "ordered": bool(values.ordered)}
             return self._node("categorical", codes=values.codes, **parts)
-        if isinstance(values, tuple(MASKED_ARRAYS.values())):
+        if type(values) in MASKED_ARRAYS.values():
             known = values.to_numpy(dtype.numpy_dtype, na_value=0)
             return self._node("nullable", values=known, missing=values.isna())
         if isinstance(dtype, pd.DatetimeTZDtype):

@@ -32,8 +32,9 @@ def with_years_down(table: Table, by: str | None) -> Table:
         if table.is_numeric(name) and not re.fullmatch(SUMMARY, name)
     ]
     labels = _labels(table.cells[names[: dated[0]]], table.cells[headings])
-    stock = table.find("by", by) if by and by in labels else _stock_column(labels)
+    stock = by if by in labels else _stock_column(labels)
     stocks = labels.pop(stock) if stock else pd.Series("", labels.index)
+    stock = "stock" if stock and stock != by else stock
     parts, origins = [], []
     for name, rows in labels.groupby(stocks, sort=False):
         series = [" ".join(filter(None, row)) or "values" for row in rows.to_numpy(object)]

@@ -26,7 +26,7 @@ _MARKS = {
 # What Excel's "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)" write in western Europe and Africa.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _LIKELY = set("àâçéèêëîïôùûüÉÈÀÇœáãíóõúñ°²µ«»’“”–—…€\u00a0")
-_FIGURE = re.compile(r"\s*[-+−]?\d[\d.,/:\s-]*")
+_FIGURE = re.compile(r" *[-+−]?\d[\d.,/: \u00a0\u202f-]*")
 _SAMPLE_BYTES = 1 << 18
 
 
@@ -90,7 +90,7 @@ def _encoding_error(place: Text) -> DataError:
             "the characters cannot be decoded with certainty. Save the file as “CSV UTF-8”, or "
             "give encoding=, such as 'cp1252' or, for Arabic, 'cp1256'.",
             "les caractères ne peuvent pas être décodés avec certitude. Enregistrez le fichier en "
-            "« CSV UTF-8 », ou précisez encoding=, par exemple 'cp1252' ou, pour l'arabe, 'cp1256'.",
+            "« CSV UTF-8 », ou précisez encoding=, comme 'cp1252' ou, pour l'arabe, 'cp1256'.",
         ),
     )
 

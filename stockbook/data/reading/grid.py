@@ -1,9 +1,8 @@
 """Every source becomes a grid of text, whose rows keep the numbers a spreadsheet shows."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from stockbook.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 # Starts a number that a workbook stored as one, whose point is therefore a decimal point.
 STORED = "\x01"
 _PADDING = " \t\r\n\u00a0\u202f\u2009\u2007\u200b\u200e\u200f\ufeff\x1a\0"
-_BATCH_CELLS = 200_000
+_BATCH_CELLS = 500_000
 
 Row = tuple[int, Sequence[str]]
 
@@ -88,9 +87,11 @@ def cell_text(value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return str(value)
-    if isinstance(value, int | float | Real):
-        if isinstance(value, int | Integral) or (abs(value) < 1e15 and float(value).is_integer()):
-            return str(int(value))  # type: ignore[arg-type]
+    if isinstance(value, int | np.integer):
+        return str(value)
+    if isinstance(value, float | np.floating):
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
         return "" if value != value else f"{STORED}{float(value)!r}"
     if isinstance(value, dt.datetime):
         return value.isoformat(" ", "seconds")[:19].removesuffix(" 00:00:00")
@@ -99,22 +100,28 @@ def cell_text(value: Any) -> str:
 
 def build_grid(rows: Iterable[Row], place: Text, *, sheet: str = "", separator: str = "") -> Grid:
     """Pack rows a batch at a time, since Python's own strings take ten times the room."""
-    frames, numbers, widths, widest = [], [], [], 0
-    for batch in _batches(rows, place):
-        lengths = [len(row) for _, row in batch]
-        numbers += [position for position, _ in batch]
-        widths += lengths
-        width = max(lengths)
-        widest = max(widest, width)
+    numbers: list[int] = []
+    widths: list[int] = []
+    batch: list[str] = []
+    frames, packed, widest = [], 0, 0
+    for position, row in rows:
+        if position > MAX_ROWS:
+            raise too_large(place, MAX_ROWS, "rows")
+        if not any(row):
+            continue
+        if len(row) > widest:
+            row = _within_columns(row, at_row(place, position))
+            widest = max(widest, len(row))
+        batch += row
+        numbers.append(position)
+        widths.append(len(row))
         if widest * len(numbers) > MAX_CELLS:
             raise too_large(place, MAX_CELLS, "cells")
-        flat: list[str] = []
-        for _, row in batch:
-            flat += row
-            if len(row) < width:
-                flat += [""] * (width - len(row))
-        trimmed = pd.Series(flat, dtype="str").str.strip(_PADDING).array
-        frames.append(pd.DataFrame({column: trimmed[column::width] for column in range(width)}))
+        if len(batch) > _BATCH_CELLS:
+            frames.append(_packed(batch, widths[packed:]))
+            batch, packed = [], len(widths)
+    if batch:
+        frames.append(_packed(batch, widths[packed:]))
     cells = pd.concat(frames).fillna("") if frames else pd.DataFrame()
     cells.index = pd.Index(numbers, dtype="int64")
     used = np.asarray((cells != "").any(axis=1))
@@ -124,23 +131,21 @@ def build_grid(rows: Iterable[Row], place: Text, *, sheet: str = "", separator: 
     return Grid(place, cells, fields, sheet, separator)
 
 
-def _batches(rows: Iterable[Row], place: Text) -> Iterator[list[Row]]:
-    batch: list[Row] = []
-    width = 0
-    for position, row in rows:
-        if position > MAX_ROWS:
-            raise too_large(place, MAX_ROWS, "rows")
-        if not any(row):
-            continue
-        if len(row) > MAX_COLUMNS:
-            if any(row[MAX_COLUMNS:]):
-                raise too_large(at_row(place, position), MAX_COLUMNS, "columns")
-            row = row[: max(column for column in range(MAX_COLUMNS) if row[column]) + 1]
-        if len(row) > width:
-            width = len(row)
-        if len(batch) * width > _BATCH_CELLS:
-            yield batch
-            batch, width = [], len(row)
-        batch.append((position, row))
-    if batch:
-        yield batch
+def _within_columns(row: Sequence[str], place: Text) -> Sequence[str]:
+    if len(row) <= MAX_COLUMNS:
+        return row
+    if any(row[MAX_COLUMNS:]):
+        raise too_large(place, MAX_COLUMNS, "columns")
+    return row[: max(column for column in range(MAX_COLUMNS) if row[column]) + 1]
+
+
+def _packed(batch: list[str], widths: list[int]) -> pd.DataFrame:
+    trimmed = pd.Series([*batch, ""], dtype="str").str.strip(_PADDING).array
+    lengths = np.array(widths)
+    starts = lengths.cumsum() - lengths
+    return pd.DataFrame(
+        {
+            column: trimmed.take(np.where(column < lengths, starts + column, len(batch)))
+            for column in range(max(widths))
+        }
+    )

@@ -53,7 +53,7 @@ def find_table(grid: Grid, options: Options, *, keep_totals_across: bool = False
     return replace(
         table,
         simulated=bool(re.search(_SIMULATED, folded(" ".join(remarks)))),
-        notices=(*_skipped_figures(rows, numbers, at, grid.place), *notices),
+        notices=(*_skipped_rows(rows, numbers, at, grid.place), *notices),
     )
 
 
@@ -107,7 +107,7 @@ def _header_position(rows: list[list[str]], numbers: list[int], place: Text) -> 
             continue
         across = has_years_across(row)
         labels = [bool(cell) and (across or not is_figure(cell)) for cell in row]
-        score = int((in_use & labels).sum())
+        score = int((in_use & np.array(labels)).sum())
         below = at + 1 + (at + 1 < len(rows) and _is_unit_row(rows[at + 1]))
         followed = below < len(rows) and any(map(is_figure, rows[below]))
         # A row with a value where a name should be is data, or part of a title.
@@ -119,15 +119,15 @@ def _header_position(rows: list[list[str]], numbers: list[int], place: Text) -> 
         if across and followed and score == best_score:
             break
     if best is None or (any(map(is_figure, rows[best])) and not has_years_across(rows[best])):
-        row = best or 0
+        best = best or 0
         raise fault(
-            at_row(place, numbers[row]),
+            at_row(place, numbers[best]),
             say(
                 "this row ({cells}) holds values, and no row of column names was found above it. "
                 "Add one, or say which it is with header_row=.",
                 "cette ligne ({cells}) contient des valeurs, et aucune ligne de noms de colonnes "
                 "ne la précède. Ajoutez-en une, ou indiquez-la par header_row=.",
-                cells=[shown(cell) for cell in rows[row] if cell][:5],
+                cells=[shown(cell) for cell in rows[best] if cell][:5],
             ),
         )
     return best
@@ -139,12 +139,14 @@ def _header(rows: list[list[str]], numbers: list[int], at: int) -> list[str]:
     above = [_tidy(cell) for cell in rows[at - 1]] if at else []
     if not above or numbers[at - 1] + 1 < numbers[at] or sum(map(bool, above)) < 2:
         return names
+    if any(upper.endswith(":") for upper in above):
+        return names
     filled = [name for name in names if name]
-    gaps = any(upper and not name for upper, name in zip(above, names, strict=True))
-    repeats = len(set(filled)) < len(filled)
+    first = next((c for c in range(len(names)) if any(row[c] for row in rows[at:])), 0)
+    merged_down = above[first] and not names[first]
     if has_years_across(names):
         return [name or upper for upper, name in zip(above, names, strict=True)]
-    if not (repeats or (gaps and not names[0])):
+    if not merged_down and len(set(filled)) == len(filled):
         return names
     joined, group = [], ""
     for upper, name in zip(above, names, strict=True):
@@ -211,10 +213,13 @@ def _short_rows(header: list[str], body: pd.DataFrame, grid: Grid) -> list[Text]
     return [located(grid.place, notice)] if short else []
 
 
-def _skipped_figures(rows: list[list[str]], numbers: list[int], at: int, place: Text) -> list[Text]:
-    """Titles go without saying, but not rows that could have been data."""
+def _skipped_rows(rows: list[list[str]], numbers: list[int], at: int, place: Text) -> list[Text]:
+    """Titles go without saying, but not rows that could have been data or the header."""
     width = sum(map(bool, rows[at]))
-    if not any(sum(map(bool, row)) >= width and any(map(is_figure, row)) for row in rows[:at]):
+    wide = [row for row in rows[:at] if sum(map(bool, row)) >= width]
+    terse = any(all(len(cell.split()) < 3 and ":" not in cell for cell in row) for row in wide)
+    rival = terse and not any(map(role_of, rows[at]))
+    if not rival and not any(is_figure(cell) for row in wide for cell in row):
         return []
     notice = say(
         "the column names were taken from row {row}, and the rows above it were left out. "

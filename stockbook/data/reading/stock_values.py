@@ -182,7 +182,7 @@ def build_stock(
     if columns.unused:
         notice = say(
             "these columns were not used: {names}. index= and cv= choose the ones to read.",
-            "ces colonnes n'ont pas été utilisées : {names}. index= et cv= désignent celles à lire.",
+            "colonnes non utilisées : {names}. index= et cv= désignent celles à lire.",
             names=columns.unused,
         )
         warn(located(table.place, notice))

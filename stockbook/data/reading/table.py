@@ -194,7 +194,7 @@ class Table:
             rows,
             say(
                 "can be read with “{mark}” as a decimal mark or between thousands. Say which mark "
-                "the file uses for decimals, with decimal=',' or decimal='.', and use only that one.",
+                "the file uses for decimals, with decimal=',' or decimal='.', and use no other.",
                 "peut se lire avec « {mark} » comme séparateur décimal ou de milliers. Indiquez le "
                 "séparateur décimal du fichier, par decimal=',' ou decimal='.', et n'employez que "
                 "celui-là.",
