@@ -27,13 +27,16 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _LIKELY = set("àâçéèêëîïôùûüÉÈÀÇœáãíóõúñ°²µ«»’“”–—…€\u00a0")
 _FIGURE = re.compile(r" *[-+−]?\d[\d.,/: \u00a0\u202f-]*")
-_SAMPLE_BYTES = 1 << 18
+_SAMPLE_BYTES = 250_000
 
 
 def delimited_grid(content: bytes, place: Text, options: Options) -> Grid:
     """The rows of a CSV, TSV or space-aligned file."""
     if max(content.count(b"\n"), content.count(b"\r")) > MAX_ROWS:
         raise too_large(place, MAX_ROWS, "rows")
+    for piece in _pieces(content):
+        if len(piece) == _SAMPLE_BYTES and b"\n" not in piece and b"\r" not in piece:
+            raise too_large(place, _SAMPLE_BYTES, "line")
     encoding = options.encoding or _encoding(content, place)
     try:
         sample = codecs.getincrementaldecoder(encoding)().decode(content[:_SAMPLE_BYTES])
@@ -77,8 +80,8 @@ def _code_page(content: bytes, place: Text) -> str:
         likely = [letter in _LIKELY for letter in upper.decode(page, "replace")]
         return int(np.asarray(counts)[128:][likely].sum())
 
-    # Accents in UTF-8 mean two files pasted together, and whole accented words another alphabet.
-    if re.search(rb"\xc3[\xa7-\xab]|[\xc0-\xff]{4}", content):
+    # Accents in UTF-8 mean two files pasted together, and four in a row another alphabet.
+    if re.search(rb"\xc3[\xa7-\xab]|[\x86-\x9f\xa1-\xff]{4}", content):
         raise _encoding_error(place)
     return max(_CODE_PAGES, key=likely_count)
 

@@ -58,10 +58,11 @@ def shown(cell: str) -> str:
 
 
 def too_large(place: Text, limit: int, what: str) -> DataError:
-    """The refusal of more than `limit` bytes, unpacked bytes, rows, columns or cells."""
+    """The refusal of more than `limit` of something."""
     units = {
         "bytes": say("bytes", "octets"),
         "unpacked": say("bytes once unpacked", "octets après décompression"),
+        "line": say("bytes on one line", "octets sur une seule ligne"),
         "rows": say("rows", "lignes"),
         "columns": say("columns", "colonnes"),
         "cells": say("cells", "cellules"),

@@ -15,6 +15,8 @@ _ROLES = {
     "bound": r"\b(lower|upper|inf|sup|min|max|ic|ci|lci|uci|lcl|ucl|sd|ecart type|variance)\b",
     "cv": r"\bcv\b|\bcoefficient (of|de) variation\b",
     "se": r"\b(se|logse|erreur (type|standard)|(standard|std) error)\b",
+    "other": r"\b(upwelling|nao|amo|sst|temperatures?|climat\w*|environ\w*|prix|prices?|valeur|value"
+    r"|log|ln|primaire|primary|cumul\w*|accessoires?)\b|\bby catch|effort index|indice effort",
     "index": r"cpue|survey|\b(index|indices?|ia|ai|pue|[ld]pue|ab[ou]ndance|biomasse?|rendements?"
     r"|catch rates?|taux de captures?|(catch|captures?|prises?) (per|par) (?!an|year)\w+)\b"
     r"|^(bt|i)$",
@@ -57,6 +59,8 @@ def role_of(name: str) -> str | None:
     spellings = (" ".join(words(name)), _meaningful(name))
     for role, pattern in _ROLES.items():
         if any(re.search(pattern, spelling) for spelling in spellings):
+            if role == "other":  # an upwelling index, the value of the catch, a log CPUE
+                return None
             rate = re.search(r"\b(kg|t|tonnes?|n) ?(/|par |per ) ?(?!an\b|ann|y)", folded(name))
             bracketed = re.search(r"[(\[](cv|se)\b", folded(name))
             return bracketed[1] if bracketed else "index" if role == "catch" and rate else role

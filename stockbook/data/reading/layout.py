@@ -87,7 +87,7 @@ def _is_value(cell: str) -> bool:
 
 def _is_unit_row(row: list[str]) -> bool:
     filled = [cell for cell in row if cell.lower() not in MISSING_MARKS]
-    return bool(filled) and all(map(is_unit, filled)) and not any(map(role_of, filled[1:]))
+    return all(map(is_unit, filled)) and not any(map(role_of, filled[1:]))
 
 
 def _is_surely_data(row: list[str]) -> bool:

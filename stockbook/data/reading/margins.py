@@ -35,8 +35,8 @@ def without_margins(
     first = next(column for column, name in enumerate(header) if name)
     repeated = body[body[first] == header[first]]
     repeated = repeated[(repeated == header).all(axis=1)]
-    comments = body[body[0].str.match(r"#+(?: |$)")]
-    comments = comments[[0 in figures or not any(row[1:]) for row in comments.to_numpy()]]
+    comments = body[body[0].str.match(r"#+(?: |$)|[-=_`|+ ]{3,}$")]  # or ruled lines
+    comments = comments.loc[[not any(map(is_figure, row)) for row in comments.to_numpy(object)]]
     if len(aside := repeated.index.union(comments.index)):
         body = body.drop(aside)
     notes = _footnotes(body, figures)
@@ -102,7 +102,8 @@ def _totals(body: pd.DataFrame, figures: set[int]) -> list[int]:
     labelled = np.zeros(len(body), bool)
     certain, total_once = labelled.copy(), labelled.copy()
     for column, cells in body.items():
-        levels = pd.Index(cells.unique())
+        # Cells that start with a digit sort first, and are most of a large table.
+        levels = pd.Index(cells[(cells >= "A") | cells.str.endswith(("l", "L"))].unique())
         if not len(labels := levels[levels.str.fullmatch(SUMMARY)]):
             continue
         rows = np.asarray(cells.isin(labels))

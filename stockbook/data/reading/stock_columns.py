@@ -117,8 +117,11 @@ def year_column(table: Table, given: Any) -> str:
     return one_column(table, "year", found, say("the year", "l'année"))
 
 
-def choose_columns(table: Table, request: Request) -> Columns:
-    """What was asked for, and what the headers leave in no doubt."""
+def choose_columns(table: Table, request: Request, *, only_catches: bool = False) -> Columns:
+    """What was asked for, and what the headers leave in no doubt.
+
+    Where the indices are in another table, `only_catches` lets a column of any name be the catch.
+    """
     year = year_column(table, request.year)
     catch, index, cv, effort = (
         named(table, argument, getattr(request, argument))
@@ -138,7 +141,8 @@ def choose_columns(table: Table, request: Request) -> Columns:
     def free(*roles: str | None) -> list[str]:
         return [name for name in candidates(table, *roles) if name not in taken]
 
-    catch = catch or [one_column(table, "catch", free("catch"), _CATCH)]
+    possible = free("catch", None) if only_catches else free("catch")
+    catch = catch or [one_column(table, "catch", possible, _CATCH)]
     if effort or (request.effort is None and (effort := free("effort"))):
         effort = [one_column(table, "effort", effort, say("the effort", "l'effort"))]
     errors = free("cv", "se")

@@ -99,8 +99,8 @@ def split_stocks(
         name = table.sheet if len(tables) > 1 else default_name(source)
         found = _by_rows(table, by) or (_by_columns(table, name) if by_columns else [])
         parts += found or [Part(name, table)]
-    names = Counter(folded(part.name) for part in parts)
-    if twins := [part for part in parts if names[folded(part.name)] > 1]:
+    names = Counter(_spelling(part.name) for part in parts)
+    if twins := [part for part in parts if names[_spelling(part.name)] > 1]:
         if len({part.table.sheet for part in twins}) > 1:
             raise several_sheets(place_of(source), tables)
         raise fault(
@@ -113,6 +113,10 @@ def split_stocks(
             ),
         )
     return parts
+
+
+def _spelling(name: str) -> str:
+    return re.sub(r"[\s._-]+", " ", folded(name)).strip()
 
 
 def _by_rows(table: Table, by: str | None) -> list[Part]:

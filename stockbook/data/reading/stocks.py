@@ -147,7 +147,7 @@ def _open(
             se = replace(series, names=beside)
         return build_stock(
             part.table,
-            choose_columns(part.table, asked),
+            choose_columns(part.table, asked, only_catches=series is not None),
             name=name,
             unit=unit,
             index_file=series,

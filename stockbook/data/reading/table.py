@@ -11,7 +11,7 @@ from stockbook.core.errors import DataError, warn
 from stockbook.core.language import Text, say
 from stockbook.data.reading.dates import is_split_year, parse_date
 from stockbook.data.reading.grid import STORED, at_row, fault, located, shown
-from stockbook.data.reading.headers import folded, names_a_code, words
+from stockbook.data.reading.headers import folded, names_a_code, role_of, words
 from stockbook.data.reading.numbers import MISSING_MARKS, Numbers, mark_is_decimal, parse_numbers
 from stockbook.data.reading.options import Options
 
@@ -119,6 +119,8 @@ class Table:
 
     def _column(self, name: str) -> _Column:
         if name not in self._parsed:
+            for large in [n for n, each in self._parsed.items() if len(each.levels) > 100_000]:
+                del self._parsed[large]  # keeping these would double the memory in use
             codes, levels = pd.factorize(self.cells[name])
             marks = [*MISSING_MARKS, *map(str.lower, self.options.missing)]
             numbers = parse_numbers(levels)
@@ -184,6 +186,10 @@ class Table:
             else:
                 others = [self._column(n).numbers for n in self.cells if self.is_numeric(n)]
                 verdict = mark_is_decimal(mark, others)
+                # 987 beside 1,234, or a year of 1,998, belies the other columns.
+                whole = own.values[~own.doubtful]
+                if verdict and (role_of(name) == "year" or ((whole >= 100) & (whole < 1000)).any()):
+                    verdict = None
                 silent = not any(each.decimal or each.thousands for each in others)
                 if silent and mark == "." and self.separator == ",":
                     return True  # the form in which every program writes CSV
@@ -206,6 +212,9 @@ class Table:
         """Dates, NaT where missing, or None if the column does not mostly hold dates."""
         column = self._column(name)
         known = column.levels[~column.missing]
+        if self._holds_day_counts(name):
+            seconds = np.round(86_400 * self.numbers(name)).astype("timedelta64[s]")
+            return np.datetime64("1899-12-30", "us") + seconds
         sample = known[:: max(1, len(known) // 50)]
         if not any(any(parse_date(cell)) for cell in sample) or all(map(is_split_year, known)):
             return None
@@ -237,13 +246,19 @@ class Table:
             warn(self._about(name, differ, assumed))
         return np.asarray(self._by_row(name, chosen))
 
+    def _holds_day_counts(self, name: str) -> bool:
+        """Whether these are dates that lost their format: Excel's counts of days, 1927 to 2100."""
+        column = self._column(name)
+        days = column.numbers.values[~column.missing]
+        return "date" in words(name) and len(days) > 0 and all((days > 10_000) & (days < 73_000))
+
     def text(self, name: str, *, verbatim: bool = False) -> Any:
         """Text. With `verbatim`, only a blank is missing, so `NA` can be Namibia."""
         column = self._column(name)
         levels = pd.Series(
             [unicodedata.normalize("NFC", cell.removeprefix(STORED)) for cell in column.levels],
             dtype="str",
-        )
+        ).str.replace("[\u00a0\u202f]", " ", regex=True)
         return self._by_row(name, levels.mask(levels == "" if verbatim else column.missing).array)
 
     def typed(self, name: str) -> Any:
@@ -253,7 +268,8 @@ class Table:
         all_numbers = column.numeric.sum() == len(known)
         if all_numbers and known.str.fullmatch(r"[0-9]{16,}").any():
             return self.text(name)  # identifiers, which a float would round
-        if all_numbers or (self.is_numeric(name) and not names_a_code(name)):
+        numeric = all_numbers or (self.is_numeric(name) and not names_a_code(name))
+        if numeric and not self._holds_day_counts(name):
             values = self.numbers(name, may_be_text=True)
             whole = (values % 1 == 0) & (np.abs(values) < 2**53)
             return values.astype("int64") if whole.all() else values

@@ -22,7 +22,8 @@ Sheets = Iterator[tuple[str, bool, Iterable[Row]]]  # name, whether it is hidden
 _NOT_CALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^>]*"str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
-_CELL_TAGS = (b"<c ", b"<c>", b"<si>", b"<table:table-cell")
+_MOST_STYLE_BYTES = 20_000_000
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/", b"<si>", b"<table:table-cell")
 
 
 def workbook_grids(content: bytes, place: Text, sheet: Any) -> list[Grid]:
@@ -90,6 +91,8 @@ def _survey(archive: zipfile.ZipFile, place: Text) -> dict[str, list[str]]:
     for entry in archive.infolist():
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile("no spreadsheet compresses this way")
+        if entry.filename.endswith("styles.xml") and entry.file_size > _MOST_STYLE_BYTES:
+            raise too_large(place, _MOST_STYLE_BYTES, "unpacked")  # openpyxl loads these whole
         with archive.open(entry) as member:
             # Reading to the end in pieces also proves the stated size, through the checksum.
             tail = b""

@@ -25,6 +25,7 @@ def values(stock):
         ("cv", ["CV", "IA_cv", "CPUE (CV)"]),
         ("bound", ["cpue_lower", "IA sup"]),
         (None, ["Température", "bycatch", "median", "saison", "an de plus"]),
+        (None, ["Indice d'upwelling", "log CPUE", "Valeur des captures", "Indice d'effort"]),
     ],
 )
 def test_what_names_say(role, names):
@@ -65,7 +66,7 @@ def test_layouts_of_one_stock(upload, content):
     [
         "Stock,yr,ct,bt\nThiof,2001,10,.5\nPoulpe,2001,30,1.5\nThiof,2002,20,.4\nPoulpe,2002,40,2.5",
         "Espèce,an,C,IA\nThiof,2001,10,.5\n,2002,20,.4\nPoulpe,2001,30,1.5\n,2002,40,2.5",
-        "an,Captures de Thiof,IA thiof,Poulpe_catch,Poulpe_cpue\n2001,10,.5,30,1.5\n2002,20,.4,40,2.5",
+        "an,Prises Thiof,IA thiof,Poulpe_catch,Poulpe_IA\n2001,10,.5,30,1.5\n2002,20,.4,40,2.5",
         "an,Thiof,,Poulpe,\n,Captures,IA,Captures,IA\n2001,10,.5,30,1.5\n2002,20,.4,40,2.5",
         "Stock,,2001,2002\nThiof,Captures,10,20\n,IA,.5,.4\nPoulpe,Captures,30,40\n,IA,1.5,2.5",
         ",2001,2002\nThiof,,\nCaptures,10,20\nIA,.5,.4\nPoulpe,,\nCaptures,30,40\nIA,1.5,2.5",
@@ -118,12 +119,12 @@ def test_jabbas_files_are_joined_by_year_and_name(upload):
         "se_file": upload("Yr,B,A\n2001,0.3,0.1\n2002,,0.2"),
     }
     catch = upload("Yr,Total\n2000,5\n2001,10\n2002,20")
-    stock = sb.read_stock(catch, catch="Total", **files)
+    stock = sb.read_stock(catch, **files)
     assert stock.index["A"].to_dict() == THIOF["index"]
     assert stock.cv.loc[2001].to_dict() == {"A": 0.1, "B": 0.3}
-    assert list(sb.read_stock(catch, catch="Total", index="b", **files).cv) == ["B"]
+    assert list(sb.read_stock(catch, index="b", **files).cv) == ["B"]
     with pytest.raises(sb.DataError, match="matches the index “A”"):
-        sb.read_stock(catch, catch="Total", **files | {"se_file": upload("Yr,B,Z\n2001,1,1")})
+        sb.read_stock(catch, **files | {"se_file": upload("Yr,B,Z\n2001,1,1")})
 
 
 def test_two_possible_catches_need_the_user(upload):

@@ -75,6 +75,9 @@ def test_a_slip_of_the_mark_never_multiplies_by_a_thousand(column, read, workboo
     with pytest.raises(sb.DataError, match="decimal="):
         sb.read_table(workbook(a=[["x", "y"], [1, 0.5], [2, "1,234"]]))
     assert read("x;y\n1,234;0,5")["x"] == [1.234]
+    for content in ("x;y\n1,234;0,5\n987;1", "an;y\n1,998;0,5"):
+        with pytest.raises(sb.DataError, match="decimal="):
+            read(content)
 
 
 @pytest.mark.parametrize("bad", ["12 t", "1 23", "<5", "#DIV/0!", "1,2,3", "inf", "1e999", "1O"])
@@ -100,6 +103,11 @@ def test_codes_may_mix_digits_and_letters(read, column):
 )
 def test_dates(column, cell):
     assert column(cell, "") == [dt.datetime(2001, 12, 1), None]
+
+
+def test_dates_that_lost_their_format(read):
+    dates = read("date,n\n37226.5,37226\n,1")
+    assert dates == {"date": [dt.datetime(2001, 12, 1, 12), None], "n": [37226, 1]}
 
 
 def test_french_months(column):
@@ -141,6 +149,7 @@ def test_an_uncertain_encoding_needs_the_user(read):
         "Un titre, long, avec, des virgules\n\nzone;x\nsud;1\nnord;2\nnd : non disponible",
         "sep=;\r\nzone;x\r\nsud;1\r\nnord;2\r\n\x1a",
         "zone   x\n sud   1\nnord   2\n",
+        "zone,x\n-,-\nsud,1\n------\nnord,2",
         "zone|x\nsud|1\nnord|2",
         ",,\n,zone,,x,\n,,,\n,sud,,1,\n,nord,,2,",
         "# made in 2016\nzone,x\nsud,1\n# checked\nzone,x\nnord,2\n(2 rows)",
@@ -168,6 +177,7 @@ def test_headers(read):
         "an,x\n1,1\n2,2\nSous-total,3\n3,4",
         "zone,x\na,1\nb,2\nc,4\nTotal général,7",
         "zone,an,x\na,1,1\na,2,2\na Total,,3\nb,1,4",
+        "an,x\n1,1\n1,2\n1 Total,3\n2,4",
         "an,x\n1,1\n2,2\n3,4\n,7",
     ],
 )
