@@ -1,13 +1,15 @@
 """Tables with years across the columns, turned to have one row a year."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stockbook.core.language import say
-from stockbook.data.reading.grid import located
+from stockbook.core.limits import MAX_LEVELS, MAX_ROWS
+from stockbook.data.reading.grid import at_row, fault, located, too_large
 from stockbook.data.reading.headers import is_unit, role_of, year_in
 from stockbook.data.reading.layout import distinct_names, has_years_across
 from stockbook.data.reading.margins import SUMMARY
@@ -16,37 +18,22 @@ from stockbook.data.reading.table import Table
 
 def with_years_down(table: Table, by: str | None) -> Table:
     """The table, turned if need be. Its rows' labels become the names of the columns."""
-    names = table.names
-    if not has_years_across(names):
+    if not has_years_across(table.names):
         return table
-    # A mistyped year stays among the years, to be reported as such.
-    dated = [at for at, name in enumerate(names) if year_in(name) or name.isdigit()]
-    span = names[dated[0] : dated[-1] + 1]
-    headings = [
-        name for name in span if not re.fullmatch(SUMMARY, name) and table.filled(name).any()
-    ]
-    headings = headings or span
-    unused = [
-        name
-        for name in names[dated[-1] + 1 :]
-        if table.is_numeric(name) and not re.fullmatch(SUMMARY, name)
-    ]
-    labels = _labels(table.cells[names[: dated[0]]], table.cells[headings])
-    stock = by if by in labels else _stock_column(labels)
-    stocks = labels.pop(stock) if stock else pd.Series("", labels.index)
-    stock = "stock" if stock and stock != by else stock
-    parts, origins = [], []
-    for name, rows in labels.groupby(stocks, sort=False):
-        series = [" ".join(filter(None, row)) or "values" for row in rows.to_numpy(object)]
-        series = distinct_names(["year", stock or "stock", *series])[2:]
-        part = table.cells.loc[rows.index, headings].T.set_axis(series, axis=1)
-        part.insert(0, "year", [str(year_in(heading) or heading) for heading in headings])
-        origin = {"year": table.header_row, **dict(zip(series, rows.index, strict=True))}
-        if stock:
-            part.insert(0, stock, name)
-            origin[stock] = rows.index[0]
-        parts.append(part)
-        origins.append(pd.DataFrame(origin, part.index))
+    label_names = table.names[: _span(table.names).start]
+    parts, origins, headings = [], [], []
+    unused: list[str] = []
+    for block in _blocks(table, label_names):
+        span = _span(block.names)
+        kept = [name for name in block.names[span] if not re.fullmatch(SUMMARY, name)]
+        kept = [name for name in kept if block.filled(name).any()] or kept
+        after = [name for name in block.names[span.stop :] if not re.fullmatch(SUMMARY, name)]
+        unused += filter(block.is_numeric, after)
+        labels = _labels(block.cells[label_names], block.cells[kept])
+        for part, origin in _turned(block, labels, kept, by):
+            parts.append(part)
+            origins.append(origin)
+            headings += kept
     notice = say(
         "these columns are not headed by a year, and were left out: {names}.",
         "ces colonnes n'ont pas une année pour titre, et ont été écartées : {names}.",
@@ -56,11 +43,58 @@ def with_years_down(table: Table, by: str | None) -> Table:
         table,
         cells=pd.concat(parts, ignore_index=True).fillna("").astype("str"),
         origins=pd.concat(origins, ignore_index=True).fillna(table.header_row),
-        headings=tuple(headings * len(parts)),
-        titles=" ".join([table.titles, *names[: dated[0]]]),
+        headings=tuple(headings),
+        titles=" ".join([table.titles, *label_names]),
         notices=(*table.notices, *([located(table.place, notice)] if unused else [])),
         _parsed={},
     )
+
+
+def _span(names: list[str]) -> slice:
+    """From the first year to the last. A mistyped year stays in, to be reported as such."""
+    dated = [at for at, name in enumerate(names) if year_in(name) or name.isdigit()]
+    return slice(dated[0], dated[-1] + 1)
+
+
+def _blocks(table: Table, label_names: list[str]) -> Iterator[Table]:
+    """A table too wide for its page goes on below, under a new row of years."""
+    if len(table.cells) > MAX_LEVELS:
+        raise too_large(table.place, MAX_LEVELS, "rows")
+    count = len(label_names)
+    headers = {table.header_row: table.names}
+    for number, row in zip(table.cells.index, table.cells.to_numpy(object).tolist(), strict=True):
+        own = zip(row, label_names, strict=False)
+        unlabelled = all(cell in ("", name) or role_of(cell) == "year" for cell, name in own)
+        years = [cell for cell in row[count:] if cell]
+        if unlabelled and (has_years_across(years) or (len(years) == 1 and year_in(years[0]))):
+            headers[number] = distinct_names([*label_names, *(c or "?" for c in row[count:])])
+    for (first, names), end in zip(
+        headers.items(), [*list(headers)[1:], MAX_ROWS + 1], strict=True
+    ):
+        cells = table.cells.loc[first + 1 : end - 1].set_axis(names, axis=1)
+        if cells.empty:
+            problem = say("no values follow these years.", "aucune valeur ne suit ces années.")
+            raise fault(at_row(table.place, first), problem)
+        yield replace(table, cells=cells, header_row=first, _parsed={})
+
+
+def _turned(
+    block: Table, labels: pd.DataFrame, headings: list[str], by: str | None
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """For each stock, its cells with one row a year, and the row that each came from."""
+    column = by if by in labels else _stock_column(labels)
+    stocks = labels.pop(column) if column else pd.Series("", labels.index)
+    stock = by if by and column == by else "stock"
+    for name, rows in labels.groupby(stocks, sort=False):
+        series = [" ".join(filter(None, row)) or "values" for row in rows.to_numpy(object)]
+        series = distinct_names(["year", stock, *series])[2:]
+        part = block.cells.loc[rows.index, headings].T.set_axis(series, axis=1)
+        part.insert(0, "year", [str(year_in(heading) or heading) for heading in headings])
+        origin = {"year": block.header_row, **dict(zip(series, rows.index, strict=True))}
+        if column:
+            part.insert(0, stock, name)
+            origin[stock] = rows.index[0]
+        yield part, pd.DataFrame(origin, part.index)
 
 
 def _labels(labels: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:

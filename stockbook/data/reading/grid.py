@@ -91,7 +91,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, int | np.integer):
         return str(value)
     if isinstance(value, float | np.floating):
-        if value.is_integer() and abs(value) < 1e15:
+        if value.is_integer() and abs(float(value)) < 1e15:
             return str(int(value))
         return "" if value != value else f"{STORED}{float(value)!r}"
     if isinstance(value, dt.datetime):

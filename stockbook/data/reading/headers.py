@@ -15,8 +15,9 @@ _ROLES = {
     "bound": r"\b(lower|upper|inf|sup|min|max|ic|ci|lci|uci|lcl|ucl|sd|ecart type|variance)\b",
     "cv": r"\bcv\b|\bcoefficient (of|de) variation\b",
     "se": r"\b(se|logse|erreur (type|standard)|(standard|std) error)\b",
-    "other": r"\b(upwelling|nao|amo|sst|temperatures?|climat\w*|environ\w*|prix|prices?|valeur|value"
-    r"|log|ln|primaire|primary|cumul\w*|accessoires?)\b|\bby catch|effort index|indice effort",
+    "other": r"\b(upwelling|nao|amo|sst|temperatures?|climat\w*|environ\w*|prix|prices?"
+    r"|log|ln|primaire|primary|cumul\w*|accessoires?)\b|\bby catch|effort index|indice effort"
+    r"|\b(valeur|value) (catch|capture|landing|debarq)|(catch|landings?) value",
     "index": r"cpue|survey|\b(index|indices?|ia|ai|pue|[ld]pue|ab[ou]ndance|biomasse?|rendements?"
     r"|catch rates?|taux de captures?|(catch|captures?|prises?) (per|par) (?!an|year)\w+)\b"
     r"|^(bt|i)$",
@@ -83,7 +84,8 @@ def catch_unit(name: str) -> str | None:
             scaled = unit != "1000 t" and re.search(r"\b(10+|10\^?\d|mill\w+|thousands?)\b", text)
             bracket = re.search(_BRACKETS, name)
             return (bracket[1] if bracket else name) if scaled else unit
-    return None
+    other = re.search(r"[(\[]([^)\]]*\b(lbs?|g|mill\w+|thousands?|x?10+)\b[^)\]]*)", name.lower())
+    return other[1] if other else None
 
 
 def unit_in_title(title: str) -> str | None:

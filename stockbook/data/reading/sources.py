@@ -4,6 +4,7 @@ import gzip
 import io
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import PurePath
@@ -45,8 +46,22 @@ def read_grids(source: Source, options: Options) -> list[Grid]:
     if content.startswith(b"\x1f\x8b"):
         content = _gunzipped(content, place)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return workbook_grids(content, place, options.sheet)
-    return [delimited_grid(content, place, options)]
+        grids = workbook_grids(content, place, options.sheet)
+    else:
+        grids = [delimited_grid(content, place, options)]
+    return [_split_single_column(grid, options) for grid in grids]
+
+
+def _split_single_column(grid: Grid, options: Options) -> Grid:
+    """An Excel that expects another separator opens a CSV file as one column, and saves it so."""
+    if grid.cells.shape[1] != 1 or len(grid.cells) < 2:
+        return grid
+    lines = grid.cells[0]
+    if not lines.str.contains("[,;]").all() or lines.str.contains("[\r\n]").any():
+        return grid
+    text = "\n".join(lines.reindex(range(1, lines.index[-1] + 1), fill_value=""))
+    split = delimited_grid(text.encode(), grid.place, replace(options, encoding="utf-8"))
+    return replace(split, sheet=grid.sheet)
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:

@@ -42,7 +42,7 @@ def test_units_in_names():
         "catch",
     ]
     assert list(map(catch_unit, names)) == ["kg", "t", "1000 t", "1000 t", None, None]
-    assert catch_unit("C (100 kg)") == "100 kg"
+    assert [catch_unit(f"C ({unit})") for unit in ("100 kg", "lbs")] == ["100 kg", "lbs"]
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,7 @@ def test_units_in_names():
         "date;Captures;IA\n31/12/2001;10;0,5\n31/12/2002;20;0,4",
         "year,catch,index\n2001.0,10,0.5\n2 002,20,0.4",
         "Tableau 1\n;2001;2002*;Total\nCaptures (t);10;20;30\nIA;0,5;0,4;\nSource : CRODT",
+        '"an,C,IA"\n"2001,10,0.5"\n"2002,20,0.4"',
         "Série;Unité;X2001;X2002\nCaptures;t;10;20\nCPUE;kg/h;0,5;0,4",
     ],
 )
@@ -138,6 +139,20 @@ def test_two_possible_catches_need_the_user(upload):
     assert "count as zero" in str(stock.notes[0])
     guess = guess_columns(source)
     assert (guess.year, guess.catch, guess.index) == ("an", None, ["IA"])
+
+
+def test_years_across_may_go_on_below(upload):
+    blocks = "Années,2001,2002\nC,1,2\nIA,5,6\n\nAnnées,2003,2004\nIA,7,8\nC,3,4\n,2005,\nC,9,"
+    stock = sb.read_stock(upload(blocks))
+    assert stock.catch.to_dict() == {2001: 1, 2002: 2, 2003: 3, 2004: 4, 2005: 9}
+    assert stock.index["index"].dropna().tolist() == [5, 6, 7, 8]
+    with pytest.raises(sb.DataError, match="row 7, column “2004”: “4 t”"):
+        sb.read_stock(upload(blocks.replace("3,4", "3,4 t")))
+
+
+def test_a_csv_file_saved_as_one_column_of_a_workbook(workbook):
+    source = workbook(a=[["an,C,IA"], [], ["2001,10,0.5"], ["2002,20,0.4"]])
+    assert values(sb.read_stock(source)) == THIOF
 
 
 def test_a_total_row_across_is_a_series(upload):
