@@ -1,9 +1,10 @@
 """What every result can do."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,10 @@ INTERVAL_COLUMNS = ["estimate", "lower", "upper"]
 
 def median_and_interval(draws: ArrayLike) -> np.ndarray:
     """Median and 95% interval over the first axis, which become the last axis."""
-    return np.moveaxis(np.quantile(np.asarray(draws, float), [0.5, 0.025, 0.975], axis=0), 0, -1)
+    # Interpolating between infinite draws would give NaN.
+    finite = np.clip(np.asarray(draws, float), -1e300, 1e300)
+    values = np.moveaxis(np.quantile(finite, [0.5, 0.025, 0.975], axis=0), 0, -1)
+    return np.where(np.abs(values) > 1e280, np.copysign(np.inf, values), values)
 
 
 def summary_frame(rows: Mapping[str, ArrayLike]) -> pd.DataFrame:
@@ -53,6 +57,11 @@ class Result(Displayable):
     def verdict(self) -> Status:
         """The worst status among the checks."""
         return worst(self.findings)
+
+    def with_checks(self, *diagnostics: "Result") -> Self:
+        """The same result, with the checks of its diagnostics counted among its own."""
+        findings = {c.name: c for result in (self, *diagnostics) for c in result.findings}
+        return replace(self, findings=tuple(findings.values()))
 
     def diagnosis(self) -> str:
         """The result in plain words, hedged if a check warns and withheld if one fails."""

@@ -1,0 +1,147 @@
+"""Priors as data: any mix of families and fixed values runs on the same compiled model.
+
+Each free parameter is sampled as an unbounded number. That number is the logarithm of the
+parameter, except near a prior's bounds, where it is bent smoothly so as never to cross them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from stockbook.core.priors import Fixed, Kernel, Prior
+from stockbook.inference.backend import import_quietly
+
+_NO_BOUND = 300.0  # on the log scale: out of reach, yet finite when squared after exp
+_UNUSED = Kernel(log_squared=-0.5)  # keeps the vector from being empty when all is fixed
+
+
+def softplus(x: Any, xp: Any) -> Any:
+    """ln(1 + exp(x)), for numpy or `pytensor.tensor`."""
+    return np.logaddexp(0, x) if xp is np else xp.softplus(x)
+
+
+def _within_bounds(x: Any, data: Mapping[str, Any], xp: Any) -> tuple[Any, Any]:
+    under, over = softplus(data["prior_low"] - x, xp), softplus(x - data["prior_high"], xp)
+    return x + under - over, -under - over
+
+
+def _free_logs(position: Any, data: Mapping[str, Any], xp: Any) -> tuple[Any, Any]:
+    """The logarithms that the priors describe, and the log Jacobian up to a constant."""
+    inverse = softplus(-position * data["prior_warped"], xp)
+    warped = xp.where(data["prior_warped"] > 0, data["prior_knee"] - xp.log(inverse), position)
+    warp_slope = -data["prior_warped"] * (position + inverse + xp.log(inverse))
+    pivots = _within_bounds(warped, data, xp)[0][..., data["prior_pivot"]]
+    bounded, slope = _within_bounds(warped - data["prior_ridge"] * pivots, data, xp)
+    return bounded, warp_slope + slope
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Named priors, in the order in which `log_parameters` gives their logarithms.
+
+    Two hints speed up sampling and leave the posterior as it is. `ridges={"q": ("K", 1)}` says
+    that the data pin down q·K¹, so that product is sampled in place of q; a pivot such as K may
+    not be on a ridge itself. `knees={"K": 1000}` says that the data inform 1/K, so that is sampled
+    while K is below about 1000, and ln K above.
+    """
+
+    priors: Mapping[str, Prior]
+    ridges: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    knees: Mapping[str, float] = field(default_factory=dict)
+
+    def position(self, name: str) -> int:
+        """Where a parameter stands in `log_parameters`."""
+        return list(self.priors).index(name)
+
+    def data(self) -> dict[str, np.ndarray]:
+        """The arrays that `log_parameters` reads."""
+        free = self._free()
+        kernels = np.array([prior._kernel() for prior in free.values()] or [_UNUSED], dtype=float)
+        columns = dict(zip(Kernel._fields, kernels.T, strict=True))
+        power = dict(zip(free, columns.pop("power"), strict=False))
+        with np.errstate(divide="ignore"):
+            for bound in ("low", "high"):
+                columns[bound] = np.clip(np.log(columns[bound]), -_NO_BOUND, _NO_BOUND)
+            fixed = [np.log(p.value) if isinstance(p, Fixed) else 0.0 for p in self.priors.values()]
+        order = {name: position for position, name in enumerate(free)}
+        columns["source"] = np.array([order.get(name, 0) for name in self.priors])
+        columns["power"] = np.array([power.get(name, 0.0) for name in self.priors])
+        columns["fixed"] = np.maximum(fixed, -_NO_BOUND)
+        columns |= self._hints(order, power)
+        return {f"prior_{name}": values for name, values in columns.items()}
+
+    def start(self, guesses: Mapping[str, float]) -> np.ndarray:
+        """A first position: each guess, moved inside its prior, or else the prior's median."""
+        logs = []
+        for name, prior in self._free().items():
+            low, median, high = prior.quantile([0.02, 0.5, 0.98])
+            logs.append(
+                np.log(np.clip(guesses.get(name, median), low, high)) / prior._kernel().power
+            )
+        data, bounded = self.data(), np.array(logs or [0.0])
+        above, below = bounded - data["prior_low"], data["prior_high"] - bounded
+        warped = bounded + np.log(-np.expm1(-above)) - np.log(-np.expm1(-below))
+        warped += data["prior_ridge"] * bounded[data["prior_pivot"]]
+        inverse = np.exp(np.clip(data["prior_knee"] - warped, -_NO_BOUND, _NO_BOUND))
+        return np.where(data["prior_warped"] > 0, -inverse - np.log(-np.expm1(-inverse)), warped)
+
+    def logs(self, positions: np.ndarray) -> np.ndarray:
+        """The logarithms of all parameters, along the last axis, from draws of the position."""
+        data = self.data()
+        return np.asarray(_all_logs(_free_logs(positions, data, np)[0], data))
+
+    def values(self, positions: np.ndarray) -> dict[str, np.ndarray]:
+        """Each parameter's draws. Fixed ones keep their exact value."""
+        values = np.moveaxis(np.exp(self.logs(positions)), -1, 0)
+        return {
+            name: np.full_like(drawn, prior.value) if isinstance(prior, Fixed) else drawn
+            for (name, prior), drawn in zip(self.priors.items(), values, strict=True)
+        }
+
+    def _hints(self, order: dict[str, int], power: dict[str, float]) -> dict[str, np.ndarray]:
+        warped, knee, ridge = np.zeros((3, max(len(order), 1)))
+        pivot = np.zeros(ridge.size, dtype=int)
+        for name, value in self.knees.items():
+            if power.get(name) == 1:
+                # A prior that lies far below the knee would put the start far out in the tail.
+                lowest = self.priors[name].quantile(0.5) * 10
+                warped[order[name]], knee[order[name]] = 1, np.log(min(value, lowest))
+        for name, (other, slope) in self.ridges.items():
+            if name in order and other in order:
+                pivot[order[name]] = order[other]
+                ridge[order[name]] = slope * power[other] / power[name]
+        return {"warped": warped, "knee": knee, "pivot": pivot, "ridge": ridge}
+
+    def _free(self) -> dict[str, Prior]:
+        return {name: prior for name, prior in self.priors.items() if not isinstance(prior, Fixed)}
+
+
+def _all_logs(bounded: Any, data: Mapping[str, Any]) -> Any:
+    return bounded[..., data["prior_source"]] * data["prior_power"] + data["prior_fixed"]
+
+
+def model_data(data: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """Inside a `pm.Model`: every array as a `pm.Data` of free length."""
+    pm = import_quietly("pymc")
+    return {name: pm.Data(name, values) for name, values in data.items()}
+
+
+def log_parameters(data: Mapping[str, Any]) -> Any:
+    """Inside a `pm.Model`: add the free vector "parameters" and its priors, and return the logs."""
+    pm = import_quietly("pymc")
+    import pytensor.tensor as pt
+
+    position = pm.Flat("parameters", shape=data["prior_low"].shape)
+    u, log_slope = _free_logs(position, data, pt)
+    x = pt.exp(u)
+    share = pt.switch(pt.neq(data["prior_complement"], 0), x, 0.0)
+    density = (
+        (data["prior_log"] + data["prior_log_squared"] * u) * u
+        + (data["prior_linear"] + data["prior_squared"] * x) * x
+        + data["prior_inverse"] / x
+        + data["prior_complement"] * pt.log1p(-share)
+    )
+    pm.Potential("priors", density + log_slope)
+    return _all_logs(u, data)

@@ -1,0 +1,84 @@
+"""Whether a posterior comes from the data or from its prior."""
+
+import numpy as np
+
+from stockbook.core.checks import Check
+from stockbook.core.language import percent, say
+from stockbook.core.priors import Prior
+
+# Of a posterior cut off at its mode, about 18% lies in the window beside the bound. Of a flat
+# one, 9.5% does, and of one that dies away before the bound, next to none.
+_WINDOW = 0.1
+TOUCHING, PILED = 0.05, 0.15
+_UNINFORMED = 0.85
+
+
+def share_at_bound(draws: np.ndarray, bound: float) -> float:
+    """The share of draws within a tenth of their 95% range of `bound`, on the log scale."""
+    if not 0 < bound < np.inf:
+        return 0.0
+    logs = np.log(draws)
+    window = _WINDOW * np.ptp(np.quantile(logs, [0.025, 0.975]))
+    return float(np.mean(np.abs(logs - np.log(bound)) <= window))
+
+
+def bound_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
+    """Flag a posterior that piles up against either bound of its prior."""
+    share, bound = max((share_at_bound(draws, end), end) for end in prior.quantile([0, 1]))
+    label = say("Prior bounds of {name}", "Bornes a priori de {name}", name=name)
+    if share < TOUCHING:
+        message = say(
+            "{name} stays clear of its prior's bounds.",
+            "{name} reste loin des bornes de sa loi a priori.",
+            name=name,
+        )
+        return Check(f"{name}_bound", label, "pass", share, message)
+    message = say(
+        "{name} is piled against its prior's bound of {bound} ({share} of draws), so the result "
+        "depends on that bound. Widen the prior, or justify the bound.",
+        "{name} s'accumule contre la borne a priori {bound} ({share} des tirages) : le résultat "
+        "dépend de cette borne. Élargissez la loi a priori, ou justifiez la borne.",
+        name=name,
+        bound=bound,
+        share=percent(share),
+    )
+    return Check(f"{name}_bound", label, "fail" if share > PILED else "warn", share, message)
+
+
+def information_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
+    """Flag a posterior that only repeats its prior, or that contradicts it."""
+    low, high = prior.quantile([0.025, 0.975])
+    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975])
+    ratio = float(np.log(upper / lower) / np.log(high / low))
+    label = say("Information on {name}", "Information sur {name}", name=name)
+    key = f"{name}_information"
+    unbounded_below, unbounded_above = prior.quantile(0) <= 0, np.isinf(prior.quantile(1))
+    if unbounded_above and (median > high or (unbounded_below and median < low)):
+        message = say(
+            "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}). "
+            "Check the prior and its unit.",
+            "Les données tirent {name} vers {median}, hors de l'intervalle a priori à 95 % ({low} "
+            "à {high}). Vérifiez la loi a priori et son unité.",
+            name=name,
+            median=median,
+            low=low,
+            high=high,
+        )
+        return Check(key, label, "warn", ratio, message)
+    if ratio > _UNINFORMED:
+        message = say(
+            "The data say little about {name}: its interval is {ratio} as wide as the prior's. "
+            "Justify that prior, and try others.",
+            "Les données renseignent peu sur {name} : son intervalle fait {ratio} de celui a "
+            "priori. Justifiez cette loi a priori, et essayez-en d'autres.",
+            name=name,
+            ratio=percent(ratio),
+        )
+        return Check(key, label, "warn", ratio, message)
+    message = say(
+        "The data narrow {name} to {ratio} of its prior's width.",
+        "Les données ramènent {name} à {ratio} de sa largeur a priori.",
+        name=name,
+        ratio=percent(ratio),
+    )
+    return Check(key, label, "pass", ratio, message)

@@ -1,0 +1,94 @@
+"""A stock's indices as the flat list of observations that a likelihood needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import instance_of
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, say
+from stockbook.data.stock import Stock
+
+FEWEST_YEARS = 5
+
+IndexChoice = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`year` and `series` are positions in the stock's years and in `names`."""
+
+    names: tuple[str, ...]
+    year: np.ndarray
+    series: np.ndarray
+    log_index: np.ndarray
+    known_variance: np.ndarray
+    notes: tuple[Text, ...]
+
+    def labels(self, stock: Stock) -> pd.MultiIndex:
+        """The index name and calendar year of each observation."""
+        names = [self.names[position] for position in self.series]
+        return pd.MultiIndex.from_arrays([names, stock.years[self.year]], names=["index", "year"])
+
+
+def checked_stock(stock: Stock) -> Stock:
+    """`stock`, if it is one."""
+    return instance_of("stock", stock, Stock, "sb.read_stock(file), sb.datasets.load(name)")
+
+
+def by_index(parameter: str, names: Sequence[str]) -> list[str]:
+    """`q` for one index, and `q[survey]`, `q[commercial]` for several."""
+    return [parameter] if len(names) == 1 else [f"{parameter}[{name}]" for name in names]
+
+
+def require_years(stock: Stock, count: int, needed: int = FEWEST_YEARS) -> None:
+    """Refuse to fit a curve through a handful of points."""
+    if count < needed:
+        raise DataError(
+            say(
+                "{name} has {count} usable years with both a catch and an index, and this model "
+                "needs {needed}. Add years, or use catch_msy, which needs no index.",
+                "{name} compte {count} années utilisables avec captures et indice, et ce modèle en "
+                "demande {needed}. Ajoutez des années, ou utilisez catch_msy, qui se passe d'indice.",
+                name=stock.name,
+                count=count,
+                needed=needed,
+            )
+        )
+
+
+def observe(stock: Stock, index: IndexChoice, fixed_cv: float = 0.0) -> Observations:
+    """The chosen indices in the years with a catch, and notes on whatever that leaves out."""
+    chosen = checked_stock(stock).select(index)
+    frame, notes = chosen.index.reindex(chosen.years), list(chosen.notes)
+    if empty := [name for name in frame if frame[name].isna().all()]:
+        notes.append(
+            say(
+                "Left out, having no value in a year with a catch: {names}.",
+                "Indices écartés, faute de valeur une année avec captures : {names}.",
+                names=empty,
+            )
+        )
+    frame = frame.drop(columns=empty)
+    require_years(stock, int(frame.notna().any(axis=1).sum()))
+    cv = chosen.cv.reindex(index=frame.index, columns=frame.columns).where(frame.notna())
+    if patchy := [name for name in frame if 0 < cv[name].count() < frame[name].count()]:
+        notes.append(
+            say(
+                "Years without a CV were given their index's mean CV: {names}.",
+                "Les années sans CV ont reçu le CV moyen de leur indice : {names}.",
+                names=patchy,
+            )
+        )
+    cvs = cv.fillna(cv.mean()).fillna(0.0).to_numpy(dtype=float)
+    series, year = np.nonzero(frame.notna().to_numpy().T)
+    return Observations(
+        names=tuple(frame.columns),
+        year=year,
+        series=series,
+        log_index=np.log(frame.to_numpy()[year, series]),
+        known_variance=np.log1p(cvs[year, series] ** 2) + np.log1p(fixed_cv**2),
+        notes=tuple(notes),
+    )

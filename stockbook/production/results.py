@@ -1,0 +1,203 @@
+"""What all production fits share, and what those that track biomass add."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import instance_of
+from stockbook.core.language import Text, say
+from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
+from stockbook.data.stock import Stock
+from stockbook.production.curves import equilibrium_depletion
+from stockbook.production.labels import quantity_labels
+from stockbook.production.observations import Observations, by_index, observe
+from stockbook.production.reference_points import (
+    Draws,
+    cecaf_points,
+    current_status,
+    quadrant_shares,
+    yearly_status,
+)
+from stockbook.production.wording import status_paragraph
+
+REFERENCE_POINTS = ["MSY", "Bmsy", "Fmsy", "B_Bmsy", "F_Fmsy"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ProductionFit(Result):
+    """A fit of `shape` to the `indices` of `stock`, by any method."""
+
+    stock: Stock
+    shape: str
+    indices: tuple[str, ...]
+
+    def reference_points(self) -> pd.DataFrame:
+        """MSY-based points, and CECAF's B/B0.1, F/F0.1 and F/FSYcur in percent."""
+        raise NotImplementedError
+
+    def kobe(self) -> pd.Series:
+        """The probability of each quadrant: green, orange, yellow and red."""
+        shares = quadrant_shares(*self._status_draws())
+        return pd.Series(shares, dtype=float, name="probability").rename_axis("quadrant")
+
+    def trajectory(self) -> pd.DataFrame:
+        """Estimates and intervals by quantity and year."""
+        raise NotImplementedError
+
+    def fitted(self) -> pd.DataFrame:
+        """By index and year: `observed`, the fitted value and its interval, and log `residual`."""
+        raise NotImplementedError
+
+    def equilibrium(self) -> pd.DataFrame:
+        """Equilibrium `yield` and `B_K`, with intervals, by multiplier of current effort."""
+        raise NotImplementedError
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the result, by a key that does not depend on the language."""
+        return super().tables() | {
+            "reference_points": self.reference_points(),
+            "trajectory": self.trajectory(),
+            **({"fitted": self.fitted()} if self.indices else {}),
+            "data": self.stock.to_frame(),
+        }
+
+    def _method(self) -> Text:
+        raise NotImplementedError
+
+    def _status_draws(self) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of current B/Bmsy and F/Fmsy."""
+        raise NotImplementedError
+
+    def _title(self) -> Text:
+        return say(
+            "{stock}: {method}", "{stock} : {method}", stock=self.stock.name, method=self._method()
+        )
+
+    def _labels(self) -> Mapping[str, Text]:
+        return quantity_labels(self.stock.unit, self.indices)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BiomassFit(ProductionFit):
+    """A fit that follows biomass through the years, and so can be projected.
+
+    `draws` are shaped (chain, draw, ...): `K`, `Fmsy`, `m`, `alpha`, `sigma_process`, `B_K` by
+    year, `B_K_next`, and `q` and `sigma` by index. Estimates are their medians, unless there is a
+    `best` fit, which has the same keys and a single draw.
+    """
+
+    draws: dict[str, np.ndarray]
+    best: dict[str, np.ndarray] | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """Reference points, status in the last data year, and parameters, with 95% intervals."""
+        return summary_frame(self._estimates(self._quantities))
+
+    def reference_points(self) -> pd.DataFrame:
+        """MSY-based points, and CECAF's B/B0.1, F/F0.1 and F/FSYcur in percent."""
+
+        def points(draws: Draws) -> Draws:
+            status = self._quantities(draws)
+            return {key: status[key] for key in REFERENCE_POINTS} | cecaf_points(status, draws["m"])
+
+        return summary_frame(self._estimates(points))
+
+    def trajectory(self) -> pd.DataFrame:
+        """`B`, `F`, `B_K`, `B_Bmsy` and `F_Fmsy` by year, with 95% intervals."""
+        estimates = self._estimates(lambda draws: yearly_status(draws, self._catch))
+        return stacked(estimates, self.stock.years)
+
+    def fitted(self) -> pd.DataFrame:
+        """By index and year: `observed`, the fitted value and its interval, and log `residual`."""
+        seen = self._observations
+        estimates = self._estimates(lambda draws: {"index": np.exp(self._log_fitted(draws))})
+        frame = pd.DataFrame(estimates["index"], seen.labels(self.stock), INTERVAL_COLUMNS)
+        frame.insert(0, "observed", np.exp(seen.log_index))
+        return frame.assign(residual=seen.log_index - np.log(frame["estimate"]))
+
+    def equilibrium(self) -> pd.DataFrame:
+        """Equilibrium `yield` and `B_K`, with intervals, by multiplier of current effort."""
+        fishing = self.trajectory().loc["F", "estimate"].to_numpy()
+        reach = fishing.max() / fishing[-1] if fishing[-1] > 0 else np.nan
+        multipliers = multiplier_grid(reach, self.summary().loc["mf_MSY", "estimate"])
+
+        def curves(draws: Draws) -> Draws:
+            status = self._quantities(draws)
+            relative_f = status["F_Fmsy"][:, None] * multipliers
+            depletion = equilibrium_depletion(relative_f, draws["m"][:, None])
+            scale = (status["Fmsy"] * status["K"])[:, None]
+            return {"yield": scale * relative_f * depletion, "B_K": depletion}
+
+        return stacked(self._estimates(curves), pd.Index(multipliers, name="multiplier"))
+
+    @property
+    def _catch(self) -> np.ndarray:
+        return self.stock.catch.to_numpy()
+
+    @cached_property
+    def _flat(self) -> dict[str, np.ndarray]:
+        return _flatten(self.draws)
+
+    @cached_property
+    def _observations(self) -> Observations:
+        return observe(self.stock, self.indices, self.record.settings.get("fixed_cv", 0.0))
+
+    def _log_fitted(self, draws: Draws) -> np.ndarray:
+        seen = self._observations
+        biomass = draws["K"][:, None] * draws["B_K"][:, seen.year]
+        return np.asarray(np.log(draws["q"][:, seen.series] * biomass))
+
+    def _quantities(self, draws: Draws) -> dict[str, np.ndarray]:
+        """Everything in the summary, for draws with any leading shape."""
+        quantities = current_status(draws, self._catch, self.shape == "fox")
+        quantities["alpha"] = draws["alpha"]
+        if self.shape == "pella":
+            quantities["m"] = draws["m"]
+        if not self.indices:
+            return quantities
+        separate = self.record.settings["variances"] == "separate"
+        for key, names in (("q", self.indices), ("sigma", self.indices[: None if separate else 1])):
+            quantities |= {n: draws[key][..., i] for i, n in enumerate(by_index(key, names))}
+        return quantities
+
+    def _estimates(self, compute: Any) -> dict[str, np.ndarray]:
+        """`compute(draws)` summarised, with estimate, lower and upper along the last axis."""
+        estimates = {key: median_and_interval(v) for key, v in compute(self._flat).items()}
+        if self.best is not None:
+            for key, values in compute(_flatten(self.best)).items():
+                estimates[key][..., 0] = values[0]
+        return estimates
+
+    def _status_draws(self) -> tuple[np.ndarray, np.ndarray]:
+        status = self._quantities(self._flat)
+        return status["B_Bmsy"], status["F_Fmsy"]
+
+    def _diagnosis(self) -> Text:
+        when = say("In {year}", "En {year}", year=self.stock.years[-1])
+        return status_paragraph(when, self.summary(), self.kobe(), self.stock.unit, self.verdict)
+
+
+def _flatten(draws: Draws) -> dict[str, np.ndarray]:
+    return {key: values.reshape(-1, *values.shape[2:]) for key, values in draws.items()}
+
+
+def stacked(estimates: Draws, labels: pd.Index) -> pd.DataFrame:
+    """`{quantity: array(label, 3)}` as one table, indexed by quantity and label."""
+    frames = {key: pd.DataFrame(v, labels, INTERVAL_COLUMNS) for key, v in estimates.items()}
+    return pd.concat(frames, names=["quantity"])
+
+
+def multiplier_grid(largest_seen: float, at_msy: float) -> np.ndarray:
+    """Effort multipliers that cover the history and go past the top of the yield curve."""
+    wanted = [2.0, 1.1 * largest_seen, min(1.6 * at_msy, 20.0) if np.isfinite(at_msy) else 0.0]
+    return np.linspace(0, np.nanmax(wanted), 81)
+
+
+def checked_biomass_fit(fit: Any) -> BiomassFit:
+    """`fit`, if it follows biomass through the years, which an equilibrium fit does not."""
+    example = 'sb.bayes_production(stock), sb.fit_production(stock, method="dynamic")'
+    return instance_of("fit", fit, BiomassFit, example)
