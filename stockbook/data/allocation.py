@@ -1,0 +1,307 @@
+"""Catch by species, from mixed commercial categories and sampled species profiles."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
+from stockbook.core.blocks import Block, table
+from stockbook.core.checks import Check
+from stockbook.core.errors import DataError, warn
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, percent, say, year_ranges
+from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
+from stockbook.core.record import hash_tables, new_record
+from stockbook.core.result import Result
+from stockbook.data import logbook
+
+_STRATUM = ["year", "fleet", "category"]
+_LABELS = {
+    "declared": say("Declared", "Déclarées"),
+    "allocated": say("Allocated", "Ventilées"),
+    "unallocated": say("Not allocated", "Non ventilées"),
+    "discards": say("Discards", "Rejets"),
+    "unreported": say("Unreported", "Non déclarées"),
+    "catch": say("Total by species", "Total par espèce"),
+}
+
+
+@saveable("data.CatchAllocation")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CatchAllocation(Result):
+    """The result of `allocate_catch`.
+
+    `catch` has a row by year, fleet, category and species: the `share`, whether it was
+    `borrowed`, and the weights `allocated`, `unreported`, `discards` and their sum, `catch`.
+    `unallocated` has the declared catch that no profile covers.
+    """
+
+    catch: pd.DataFrame
+    unallocated: pd.DataFrame
+    unit: str
+
+    def summary(self) -> pd.DataFrame:
+        """By year: `declared` = `allocated` + `unallocated`, then what raising adds."""
+        totals = self.catch.groupby("year")[["allocated", "unreported", "discards", "catch"]].sum()
+        left = self.unallocated.groupby("year")["catch"].sum().rename("unallocated")
+        totals = pd.concat([totals, left], axis=1, sort=True).fillna(0.0)
+        return totals.assign(declared=totals["allocated"] + totals["unallocated"])[
+            ["declared", "allocated", "unallocated", "unreported", "discards", "catch"]
+        ]
+
+    def by_species(self) -> pd.DataFrame:
+        """Catch by year, with one column a species. A year with nothing allocated is missing."""
+        wide = self.catch.groupby(["year", "species"])["catch"].sum().unstack(fill_value=0.0)
+        totals = self.summary()
+        wide = wide.reindex(totals.index)
+        wide.loc[totals["declared"] == 0] = 0.0
+        wide.attrs = {"simulated": True} if self.record.simulated else {}
+        return wide
+
+    def series(self, species: str) -> pd.Series:
+        """One species' catch by year, for a `Stock`. It warns of years that may be too low."""
+        wide = self.by_species()
+        series = wide[one_of("species", species, wide.columns)].rename("catch")
+        own = self.catch["category"][self.catch["species"] == species]
+        unknown = ~self.unallocated["category"].isin(self.catch["category"])
+        gaps = self.unallocated[self.unallocated["category"].isin(own) | unknown]
+        if len(gaps):
+            warn(
+                say(
+                    "The catch of {species} may be too low in {years}, where no profile covers "
+                    "{categories}. Name years to borrow from with borrow=.",
+                    "Les captures de {species} sont peut-être sous-estimées en {years}, où aucun "
+                    "profil ne couvre {categories}. Désignez des années à emprunter avec borrow=.",
+                    species=species,
+                    years=year_ranges(gaps["year"].unique()),
+                    categories=list(gaps["category"].unique()),
+                )
+            )
+        return series
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the result, by a key that does not depend on the language."""
+        own = {"by_species": self.by_species(), "catch": self.catch.set_index(_STRATUM)}
+        return super().tables() | own | {"unallocated": self.unallocated.set_index(_STRATUM)}
+
+    def _title(self) -> Text:
+        return say("Catch by species ({u})", "Captures par espèce ({u})", u=self.unit)
+
+    def _body(self) -> list[Block]:
+        balance = say("Balance of catches ({u})", "Bilan des captures ({u})", u=self.unit)
+        return [
+            table(self.by_species(), self._title(), digits=4),
+            table(self.summary(), balance, labels=_LABELS, digits=4, folded=True),
+        ]
+
+
+def allocate_catch(
+    declared: pd.DataFrame,
+    samples: pd.DataFrame,
+    *,
+    borrow: Iterable[int] | Mapping[int, Iterable[int]] = (),
+    single_species: Mapping[str, str] | None = None,
+    discards: float | Mapping[Any, float] = 1.0,
+    unreported: float | Mapping[Any, float] = 1.0,
+    columns: Mapping[str, Hashable] | None = None,
+    unit: str = "t",
+) -> CatchAllocation:
+    """Split the catch of commercial categories among species, in the shares found in samples.
+
+    `declared` has `year`, `category` and `catch`, and `samples` also has `species`. Profiles are
+    by `fleet` if the samples have that column, and the mean of monthly ones if they have `month`.
+    `columns` maps these names to yours. A category with no sample in some year takes the mean
+    profile of the years in `borrow`, which may be a dict by borrowing year. `single_species` maps
+    unmixed categories to their species. `discards` and `unreported` are raising factors (1.2 adds
+    20%), each a number or a dict by species, fleet, category or year.
+
+    >>> declared = pd.DataFrame({"year": [2001, 2002], "category": "mixed", "catch": [100, 200]})
+    >>> samples = pd.DataFrame(
+    ...     {"year": 2001, "category": "mixed", "species": ["thiof", "pagre"], "catch": [1, 3]}
+    ... )
+    >>> allocate_catch(declared, samples, borrow=[2001]).series("thiof").to_dict()
+    {2001: 25.0, 2002: 50.0}
+    """
+    names = {role: role for role in (*_STRATUM, "month", "species", "catch")}
+    for role, name in _mapping("columns", columns, '{"year": "Année"}').items():
+        names[one_of("columns", role, names)] = name
+    logbook.checked_table("declared", declared)
+    logbook.checked_table("samples", samples)
+    optional = [role for role in ("fleet", "month") if names[role] in samples]
+    for role in set(columns or {}) & {"fleet", "month"}:
+        logbook.column(samples if role == "month" else declared, names[role])
+    has_fleet = "fleet" in optional or names["fleet"] in declared
+    landed = _tidy(declared, names, ["category", *(["fleet"] if has_fleet else [])])
+    sampled = _tidy(samples, names, ["category", "species", *optional])
+    notes = [
+        note
+        for role in ("category", "fleet", "species")
+        for note in logbook.look_alikes(
+            names[role], [x for t in (landed, sampled) if role in t for x in t[role].unique()]
+        )
+    ]
+
+    totals = landed.groupby(_STRATUM, as_index=False)["catch"].sum()
+    keys = _STRATUM if "fleet" in optional else ["year", "category"]
+    lenders = _lenders(borrow, totals["year"].unique(), set(sampled["year"]))
+    pure = _mapping("single_species", single_species, '{"thiof": "Epinephelus aeneus"}')
+    for category in pure:
+        one_of("single_species", category, totals["category"].unique())
+    profiles = _profiles(sampled[~sampled["category"].isin(pure)], keys)
+    wanted = totals[keys].drop_duplicates()
+    unmixed = wanted[wanted["category"].isin(pure)]
+    unmixed = unmixed.assign(species=unmixed["category"].map(pure), share=1.0, borrowed=False)
+    shares = [profiles.assign(borrowed=False), _borrowed(profiles, wanted, lenders, keys), unmixed]
+    joined = totals.merge(pd.concat([each for each in shares if len(each)] or shares), "left", keys)
+
+    covered = joined["share"].notna()
+    unallocated = joined.loc[~covered & (joined["catch"] > 0), [*_STRATUM, "catch"]]
+    catch = joined[covered].astype({"borrowed": bool, "species": "str"}).reset_index(drop=True)
+    if catch.empty:
+        raise DataError(
+            say(
+                "No sample matches a declared catch. Check that years, fleets and categories are "
+                "written alike in both tables, or name years to borrow from with borrow=.",
+                "Aucun échantillon ne correspond aux captures déclarées. Vérifiez que les années, "
+                "flottilles et catégories s'écrivent de même dans les deux tableaux, ou désignez "
+                "des années à emprunter avec borrow=.",
+            )
+        )
+    catch["allocated"] = catch.pop("catch") * catch["share"]
+    with_unreported = catch["allocated"] * _raising("unreported", unreported, catch)
+    raised = with_unreported * _raising("discards", discards, catch)
+    catch["unreported"], catch["discards"] = (
+        with_unreported - catch["allocated"],
+        raised - with_unreported,
+    )
+    catch["catch"] = raised
+
+    if catch["borrowed"].any():
+        note = say(
+            "Profiles borrowed from other years serve in {years}, for {share} of the catch.",
+            "Des profils d'autres années sont empruntés en {years}, pour {share} des captures.",
+            years=year_ranges(catch["year"][catch["borrowed"]].unique()),
+            share=percent(
+                catch["allocated"][catch["borrowed"]].sum() / max(totals["catch"].sum(), 1e-300)
+            ),
+        )
+    settings = {"borrow": lenders, "single_species": pure, "columns": names}
+    for name, factor in {"discards": discards, "unreported": unreported}.items():
+        settings[name] = dict(factor.items()) if hasattr(factor, "items") else factor  # type: ignore[assignment]
+    return CatchAllocation(
+        record=new_record(
+            "allocate_catch",
+            settings,
+            data_hash=hash_tables(landed, sampled),
+            simulated=logbook.is_simulated(declared, samples),
+        ),
+        findings=(_coverage_check(unallocated, totals["catch"].sum()),),
+        notes=(*logbook.warned(notes), *([note] if catch["borrowed"].any() else [])),
+        catch=catch,
+        unallocated=unallocated.reset_index(drop=True),
+        unit=str(unit),
+    )
+
+
+def _mapping(name: str, given: Any, example: str) -> dict[Any, Any]:
+    plain = dict(given) if isinstance(given, Mapping) else given
+    return instance_of(name, {} if plain is None else plain, dict, example)
+
+
+def _tidy(frame: pd.DataFrame, names: Mapping[str, Any], factors: list[str]) -> pd.DataFrame:
+    """The columns under our names. A gap is an error, since dropping a row would lose catch."""
+    years = logbook.column(frame, names["year"])
+    logbook.refuse_missing(years, np.isnan(parsed := logbook.years_of(years)))
+    tidy = {"year": parsed.astype(np.int64), "fleet": "all"}
+    for role in factors:
+        values = logbook.column(frame, names[role])
+        levels = logbook.levels_of(values)
+        logbook.refuse_missing(values, levels.isna())
+        tidy[role] = levels.astype("str")
+    return pd.DataFrame(
+        tidy | {"catch": logbook.known_numbers(logbook.column(frame, names["catch"]))}
+    )
+
+
+def _mean_shares(shares: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The mean of several profiles, in which a species that one of them lacks counts as zero."""
+    sums = shares.groupby([*keys, "species"], as_index=False)["share"].sum()
+    return sums.assign(share=sums["share"] / sums.groupby(keys)["share"].transform("sum"))
+
+
+def _profiles(sampled: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    sampled = sampled[sampled["catch"] > 0]
+    periods = [*keys, "month"] if "month" in sampled else keys
+    totals = sampled.groupby(periods)["catch"].transform("sum")
+    return _mean_shares(sampled.assign(share=sampled["catch"] / totals), keys)
+
+
+def _lenders(borrow: Any, years: Iterable[int], sampled: set[int]) -> dict[int, list[int]]:
+    """The years that each year may borrow from."""
+
+    def listed(given: Any) -> list[int]:
+        every = given if isinstance(given, Iterable) else [given]
+        return sorted({int(one_of("borrow", year, sorted(sampled))) for year in every})
+
+    if isinstance(borrow, Mapping):
+        return {
+            whole_number("borrow", y, FIRST_YEAR, LAST_YEAR): listed(v) for y, v in borrow.items()
+        }
+    lenders = listed(() if borrow is None else borrow)
+    return {int(year): lenders for year in years if lenders}
+
+
+def _borrowed(
+    profiles: pd.DataFrame, wanted: pd.DataFrame, lenders: dict[int, list[int]], keys: list[str]
+) -> pd.DataFrame:
+    own = pd.MultiIndex.from_frame(wanted).isin(pd.MultiIndex.from_frame(profiles[keys]))
+    pairs = [(year, lender) for year, years in lenders.items() for lender in years]
+    loans = wanted[~own].merge(pd.DataFrame(pairs, columns=["year", "lender"], dtype="int64"))
+    lent = loans.merge(profiles.rename(columns={"year": "lender"}))
+    return _mean_shares(lent, keys).assign(borrowed=True)
+
+
+def _raising(name: str, given: Any, catch: pd.DataFrame) -> Any:
+    def factor(value: Any) -> float:
+        label = say("{n} (1.2 to add 20%)", "{n} (1.2 pour ajouter 20 %)", n=name)
+        return real_number(str(label), value, at_least=1)
+
+    if not isinstance(given, Mapping | pd.Series):
+        return factor(given)
+    factors = {logbook.label_of(key): factor(value) for key, value in given.items()}
+    labels = [catch[role].astype("str") for role in ("species", *_STRATUM)]
+    matches = [each.map(factors).fillna(1.0) for each in labels if set(factors) <= set(each)]
+    if not matches or any(not matches[0].equals(other) for other in matches[1:]):
+        raise DataError(
+            say(
+                "The keys of {name} ({keys}) must all be species, or fleets, or categories, or "
+                "years of the allocated catch, and only one of these. Check their spelling.",
+                "Les clés de {name} ({keys}) doivent toutes être des espèces, ou des flottilles, "
+                "ou des catégories, ou des années des captures ventilées, sans ambiguïté. "
+                "Vérifiez leur orthographe.",
+                name=name,
+                keys=list(factors),
+            )
+        )
+    return matches[0]
+
+
+def _coverage_check(unallocated: pd.DataFrame, total: float) -> Check:
+    label = say("Catch covered by profiles", "Captures couvertes par un profil")
+    if unallocated.empty:
+        fine = say("All the declared catch is allocated.", "Toutes les captures sont ventilées.")
+        return Check("coverage", label, "pass", 1.0, fine)
+    share = float(unallocated["catch"].sum() / total)
+    fault = say(
+        "No profile covers {share} of the catch ({categories}, in {years}), which is kept in "
+        "unallocated. Use borrow= or single_species=, or add samples.",
+        "Aucun profil ne couvre {share} des captures ({categories}, en {years}), gardées dans "
+        "unallocated. Utilisez borrow= ou single_species=, ou ajoutez des échantillons.",
+        share=percent(share),
+        categories=list(unallocated["category"].unique()),
+        years=year_ranges(unallocated["year"].unique()),
+    )
+    return Check("coverage", label, "warn", 1 - share, fault)

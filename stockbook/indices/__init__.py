@@ -1,0 +1,52 @@
+"""From hauls, trips and logbooks to the catch and abundance series that a `Stock` needs."""
+
+from stockbook.data.allocation import CatchAllocation, allocate_catch
+from stockbook.data.fishery import (
+    FisheryDescription,
+    LengthFrequencies,
+    describe_fishery,
+    length_frequencies,
+)
+from stockbook.indices.combined_result import CombinedIndex
+from stockbook.indices.combining import combine_indices, creep_scenarios
+from stockbook.indices.glm import delta_glm
+from stockbook.indices.glm_result import DeltaGlm
+from stockbook.indices.helpers import (
+    catch_per_effort,
+    classes,
+    count_presences,
+    fill_absences,
+    season_of,
+)
+from stockbook.indices.selection import StepSelection, step_aic
+from stockbook.indices.simulation import (
+    simulate_hauls,
+    simulate_lengths,
+    simulate_trips,
+    true_index,
+)
+
+__all__ = [
+    "CatchAllocation",
+    "CombinedIndex",
+    "DeltaGlm",
+    "FisheryDescription",
+    "LengthFrequencies",
+    "StepSelection",
+    "allocate_catch",
+    "catch_per_effort",
+    "classes",
+    "combine_indices",
+    "count_presences",
+    "creep_scenarios",
+    "delta_glm",
+    "describe_fishery",
+    "fill_absences",
+    "length_frequencies",
+    "season_of",
+    "simulate_hauls",
+    "simulate_lengths",
+    "simulate_trips",
+    "step_aic",
+    "true_index",
+]

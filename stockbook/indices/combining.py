@@ -1,0 +1,304 @@
+"""Several abundance indices made into one: creep, rescaling, averaging and smoothing."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
+from stockbook.core.checks import Check
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, number, say, year_ranges
+from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
+from stockbook.core.record import hash_tables, new_record
+from stockbook.data.logbook import warned
+from stockbook.data.stock import Stock, _indices_and_cvs, _is_simulated, index_label
+from stockbook.indices.combined_result import SCENARIO_LABELS, CombinedIndex
+
+SCENARIOS = ("optimistic", "middle", "pessimistic")
+_FEW_SHARED_YEARS = 3
+_LARGEST_CREEP = 0.3
+
+
+def creep_scenarios(first_year: int, last_year: int) -> dict[str, float]:
+    """Yearly gains in fishing power, the middle one by Palomares and Pauly's (2019) rule.
+
+    >>> {name: round(rate, 4) for name, rate in creep_scenarios(1995, 2020).items()}
+    {'optimistic': 0.01, 'middle': 0.0266, 'pessimistic': 0.04}
+    """
+    first = whole_number("first_year", first_year, FIRST_YEAR, LAST_YEAR)
+    middle = 13.8 * (whole_number("last_year", last_year, first + 1, LAST_YEAR) - first) ** -0.511
+    return dict(zip(SCENARIOS, (0.01, middle / 100, round(2 * middle - 1) / 100), strict=True))
+
+
+def combine_indices(
+    indices: Any,
+    *,
+    reference: str | None = None,
+    creep: Mapping[str, float | str | Sequence[float]] | None = None,
+    merge: Mapping[str, Sequence[str]] | None = None,
+    smooth: int | None = None,
+) -> CombinedIndex:
+    """Correct indices for creep, put them on the scale of a `reference`, and average them by year.
+
+    `indices` is a frame by year with one column a series, a dict of series or of standardised
+    indices, or a `Stock`. `creep` gives, by commercial series, a yearly rate such as 0.0266, a
+    scenario ("optimistic", "middle" or "pessimistic"), or the rates of all three, of which the
+    middle one is used. `merge` names groups of series to combine first, in order, each on the
+    scale of its first member. `smooth` is the odd number of years of a centred moving mean.
+
+    >>> frame = pd.DataFrame({"survey": [4, 2, None], "fleet": [40, 20, 10]}, [2001, 2002, 2003])
+    >>> combine_indices(frame, reference="survey").index["index"].round(6).tolist()
+    [4.0, 2.0, 1.0]
+    """
+    inputs, cvs, simulated, notes = _read(indices)
+    years, names = inputs.index.to_numpy(), list(inputs.columns)
+    window = 1 if smooth is None else whole_number("smooth", smooth, 1, 15)
+    one_of("smooth", window, range(1, 16, 2))
+    stages = _stages(names, merge, reference)
+    series = dict(zip(names, inputs.to_numpy().T, strict=True))
+    starts = {name: years[~np.isnan(values)] for name, values in series.items()}
+    given = instance_of("creep", {} if creep is None else creep, Mapping, '{"artisanal": 0.02}')  # type: ignore[type-abstract]
+    rates = {
+        one_of("creep", name, names): _rates(name, given[name], starts[name]) for name in given
+    }
+
+    def combined(scenario: str) -> _Combination:
+        corrected = {
+            name: series[name] / (1 + rate.get(scenario, 0.0)) ** (years - starts[name][0])
+            for name, rate in rates.items()
+        }
+        return _Combination(series | corrected, cvs, stages)
+
+    chosen = combined("used")
+    scenarios = {
+        name: _smoothed(combined(name).values, window)
+        for name in (SCENARIO_LABELS if rates else ())
+    }
+    columns = {"index": _smoothed(chosen.values, window), "cv": chosen.cv, "n_series": chosen.count}
+    index = pd.DataFrame(columns, inputs.index)
+    if simulated:
+        index.attrs["simulated"] = True
+    smoothing = say(
+        "Smoothing makes neighbouring years alike, so a model fitted to this index looks more "
+        "precise than it is. The CVs are those before smoothing.",
+        "Le lissage rapproche les années voisines : un modèle ajusté à cet indice paraît plus "
+        "précis qu'il ne l'est. Les CV sont ceux d'avant le lissage.",
+    )
+    settings = {
+        "reference": stages[-1][1][0],
+        "creep": {name: list(v) if np.ndim(v) else v for name, v in given.items()},  # type: ignore[arg-type]
+        "merge": dict(stages[:-1]),
+        "smooth": smooth,
+    }
+    return CombinedIndex(
+        record=new_record(
+            "combine_indices", settings, data_hash=hash_tables(inputs), simulated=simulated
+        ),
+        findings=_checks(chosen.links),
+        notes=(*notes, *([smoothing] if window > 1 else [])),
+        index=index,
+        inputs=inputs,
+        rescaled=pd.DataFrame({name: chosen.rescaled[name] for name in names}, inputs.index),
+        scenarios=pd.DataFrame(scenarios, inputs.index),
+        rates=_by_series({k: list(v.values()) for k, v in rates.items()}, [*SCENARIOS, "used"]),
+        scaling=_by_series(chosen.links, ["onto", "shared_years", "multiplier", "correlation"]),
+    )
+
+
+def _by_series(rows: Mapping[str, Sequence[Any]], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="series"), columns)
+
+
+def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tuple[Text, ...]]:
+    """The series on consecutive years with zeros as gaps, and their CVs."""
+    simulated = _is_simulated(indices)
+    if isinstance(indices, Stock):
+        simulated, series, cvs = (
+            indices.simulated,
+            dict(indices.index.items()),
+            dict(indices.cv.items()),
+        )
+    else:
+        if isinstance(indices, pd.DataFrame) and "year" in indices.columns:
+            indices = indices.set_index("year")
+        series, cvs = _indices_and_cvs(indices)
+    empty = [name for name, values in series.items() if not (values.to_numpy() > 0).any()]
+    if empty or not series:
+        raise DataError(
+            say(
+                "Give one or more series, each with a value above zero. Remove: {names}.",
+                "Donnez une ou plusieurs séries, chacune avec une valeur positive. "
+                "Retirez : {names}.",
+                names=empty or "–",
+            )
+        )
+    spans = np.concatenate([v.index.to_numpy()[v.to_numpy() >= 0] for v in series.values()])
+    years = pd.Index(np.arange(spans.min(), spans.max() + 1), name="year")
+    values = np.column_stack([each.reindex(years).to_numpy() for each in series.values()])
+    notes = [
+        say(
+            "Index “{name}” is zero in {years}, which is treated as missing.",
+            "L'indice « {name} » est nul en {years} : ces valeurs sont tenues pour manquantes.",
+            name=name,
+            years=year_ranges(years[zero]),
+        )
+        for name, zero in zip(series, (values == 0).T, strict=True)
+        if zero.any()
+    ]
+    inputs = pd.DataFrame(np.where(values > 0, values, np.nan), years, list(series))
+    cv = {name: each.reindex(years).to_numpy() for name, each in cvs.items()}
+    return inputs, cv, simulated, warned(notes)
+
+
+def _rates(name: str, given: Any, years: np.ndarray) -> dict[str, float]:
+    """The rate of each scenario for one series, and the one used."""
+
+    def rate(value: Any) -> float:
+        label = say("The creep of {n} (0.02 for 2%)", "La dérive de {n} (0.02 pour 2 %)", n=name)
+        return real_number(str(label), value, above=-_LARGEST_CREEP, below=_LARGEST_CREEP)
+
+    if isinstance(given, list | tuple) and len(given) == len(SCENARIOS):
+        return dict(zip(SCENARIOS, sorted(map(rate, given)), strict=True)) | {
+            "used": sorted(map(rate, given))[1]
+        }
+    rates = creep_scenarios(int(years[0]), int(max(years[-1], years[0] + 1)))
+    used = rates[one_of("creep", given, SCENARIOS)] if isinstance(given, str) else rate(given)
+    return rates | {"used": used}
+
+
+def _stages(names: list[str], merge: Any, reference: Any) -> list[tuple[str, list[str]]]:
+    """Each group and its members, its anchor first. The last group is the combined index."""
+    stages, left = [], list(names)
+    example = '{"fleets": ["artisanal", "industrial"]}'
+    for group, members in instance_of("merge", merge or {}, Mapping, example).items():  # type: ignore[type-abstract]
+        listed = isinstance(members, list | tuple) and len(members) > 0
+        if not listed or group in names:
+            raise DataError(
+                say(
+                    "merge needs a new name and a list of series for each group, as in {example}.",
+                    "merge demande un nouveau nom et une liste de séries par groupe, "
+                    "comme {example}.",
+                    example=example,
+                )
+            )
+        for member in members:
+            left.remove(one_of("merge", member, left))
+        # A reference inside a group gives it its scale, and the group takes its place.
+        stages.append((group, sorted(members, key=lambda member: member != reference)))
+        reference = group if reference in members else reference
+        left.append(group)
+    if reference is None and (len(left) == 1 or "survey" in left):
+        reference = left[0] if len(left) == 1 else "survey"
+    one_of("reference", reference, left)
+    return [*stages, ("", sorted(left, key=lambda name: name != reference))]
+
+
+class _Combination:
+    """Runs the stages. `links` has each series' anchor, overlap, scale and correlation."""
+
+    def __init__(
+        self,
+        series: Mapping[str, np.ndarray],
+        cvs: Mapping[str, np.ndarray],
+        stages: Sequence[tuple[str, list[str]]],
+    ) -> None:
+        self.rescaled = dict(series)
+        self._pairs: dict[str, tuple[str, np.ndarray, np.ndarray, float]] = {}
+        current, cv = dict(series), dict(cvs)
+        sources = {name: [name] for name in series}
+        for group, members in stages:
+            scaled = []
+            for member in members:
+                multiplier = self._multiplier(member, members[0], current)
+                scaled.append(current[member] * multiplier)
+                for source in sources[member]:
+                    self.rescaled[source] = self.rescaled[source] * multiplier
+            values = np.array(scaled)
+            known = ~np.isnan(values)
+            total = np.where(known.any(axis=0), np.nansum(values, axis=0), np.nan)
+            errors = values * [cv.get(member, np.full(len(total), np.nan)) for member in members]
+            self.cv = cv[group] = np.sqrt(np.sum(errors**2, axis=0, where=known)) / total
+            self.values = current[group] = total / np.maximum(known.sum(axis=0), 1)
+            sources[group] = [source for member in members for source in sources[member]]
+        self.count = np.sum([~np.isnan(values) for values in series.values()], axis=0)
+
+    def _multiplier(self, name: str, anchor: str, current: Mapping[str, np.ndarray]) -> float:
+        if name == anchor:
+            return 1.0
+        shared = ~np.isnan(current[name] * current[anchor])
+        if not shared.any():
+            raise DataError(
+                say(
+                    "“{name}” shares no year with “{anchor}”, so they cannot be put on one scale. "
+                    "Combine it first with a series that overlaps both, using merge=, or drop it.",
+                    "« {name} » n'a aucune année en commun avec « {anchor} » : impossible de les "
+                    "mettre à la même échelle. Fusionnez-la d'abord, par merge=, avec une série "
+                    "qui recouvre les deux, ou retirez-la.",
+                    name=name,
+                    anchor=anchor,
+                )
+            )
+        own, target = current[name][shared], current[anchor][shared]
+        self._pairs[name] = anchor, own, target, float(target.mean() / own.mean())
+        return self._pairs[name][-1]
+
+    @property
+    def links(self) -> dict[str, tuple[str, int, float, float]]:
+        def correlation(own: np.ndarray, target: np.ndarray) -> float:
+            if len(own) < 5 or not np.ptp(own) or not np.ptp(target):
+                return np.nan
+            return float(np.corrcoef(np.log(own), np.log(target))[0, 1])
+
+        return {
+            name: (anchor, len(own), multiplier, correlation(own, target))
+            for name, (anchor, own, target, multiplier) in self._pairs.items()
+        }
+
+
+def _smoothed(values: np.ndarray, window: int) -> np.ndarray:
+    """The mean of the years that exist within the window. A gap stays a gap."""
+    known, middle = ~np.isnan(values), slice(window // 2, window // 2 + len(values))
+    totals = np.convolve(np.where(known, values, 0), np.ones(window))[middle]
+    return totals / np.where(known, np.convolve(known, np.ones(window))[middle], np.nan)
+
+
+def _checks(links: Mapping[str, tuple[str, int, float, float]]) -> tuple[Check, ...]:
+    if not links:
+        return ()
+    fewest = min(link[1] for link in links.values())
+    thin = [index_label(name) for name, link in links.items() if link[1] < _FEW_SHARED_YEARS]
+    overlap = say(
+        "Every rescaling rests on at least {n} shared years.",
+        "Chaque mise à l'échelle repose sur au moins {n} années communes.",
+        n=fewest,
+    )
+    if thin:
+        overlap = say(
+            "The scale of {names} rests on fewer than 3 shared years. Use merge= to combine it "
+            "first with a series that it overlaps more.",
+            "L'échelle de {names} repose sur moins de 3 années communes. Fusionnez d'abord, par "
+            "merge=, avec une série qui la recouvre davantage.",
+            names=thin,
+        )
+    lowest = min((link[3] for link in links.values() if not np.isnan(link[3])), default=np.nan)
+    opposed = [index_label(name) for name, link in links.items() if link[3] < 0]
+    agreement = say(
+        "No series with 5 shared years or more runs against its reference.",
+        "Aucune série ayant au moins 5 années communes ne contredit sa référence.",
+    )
+    if opposed:
+        agreement = say(
+            "These series run against their reference (correlation down to {r}): {names}. An "
+            "average hides the conflict, so assess the stock with each series too.",
+            "Ces séries contredisent leur référence (corrélation jusqu'à {r}) : {names}. La "
+            "moyenne masque ce désaccord : évaluez aussi le stock avec chaque série.",
+            r=number(lowest, 2),
+            names=opposed,
+        )
+    labels = say("Shared years", "Années communes"), say("Agreement", "Concordance")
+    return (
+        Check("overlap", labels[0], "warn" if thin else "pass", float(fewest), overlap),
+        Check("agreement", labels[1], "warn" if opposed else "pass", lowest, agreement),
+    )
