@@ -1,0 +1,226 @@
+"""A fitted delta-GLM: its residuals, effects and index."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from stockbook.charts import figure
+from stockbook.charts.figure import Figure
+from stockbook.charts.glm_layout import (
+    HALF_WIDTH,
+    by_time,
+    checked_glm,
+    level_axis,
+    log_ticks,
+    series_lines,
+)
+from stockbook.core.arguments import instance_of, one_of
+from stockbook.core.language import Text, say, sentences
+from stockbook.indices import DeltaGlm, StepSelection
+from stockbook.indices.glm_checks import named_times
+from stockbook.indices.parts import PART_LABELS
+
+__all__ = ["glm_effects", "glm_index", "glm_parts", "glm_residuals", "glm_selection", "glm_steps"]
+
+_MOST_POINTS = 1000
+# Intervals stop at this multiple of the highest index, or one thin year would flatten the rest.
+_CEILING = 3
+
+
+def _reference_line(height: float) -> alt.Chart:
+    return figure.base(pd.DataFrame({"y": [height]})).mark_rule(color=figure.GREY).encode(y="y:Q")
+
+
+def glm_residuals(glm: DeltaGlm) -> Figure:
+    """For each part, quantile residuals against fitted values, and their normal Q-Q plot."""
+    fitted_titles = {
+        "presence": say("Fitted chance of presence", "Probabilité de présence ajustée"),
+        "positive": say("Fitted CPUE", "CPUE ajustée"),
+    }
+    panels = []
+    for name in checked_glm(glm)._parts:
+        every = glm.residuals(name, most=100_000)
+        if every.empty:
+            continue
+        scattered = glm.residuals(name, most=_MOST_POINTS)
+        # Quantiles spaced evenly on the normal scale keep the tails of a large sample.
+        reach = special.ndtri(1 - 0.5 / len(every))
+        ranks = np.unique((special.ndtr(np.linspace(-reach, reach, 200)) * len(every)).astype(int))
+        quantiles = pd.DataFrame({"expected": special.ndtri((ranks + 0.5) / len(every))})
+        quantiles["residual"] = np.sort(every["residual"])[ranks]
+
+        title = say("{part}: residual", "{part} : résidu", part=PART_LABELS[name])
+        y = alt.Y("residual:Q", title=str(title))
+        x = alt.X("fitted:Q", title=str(fitted_titles[name]))
+        if name == "positive":
+            ticks = log_ticks(scattered["fitted"].min(), scattered["fitted"].max())
+            x = x.scale(type="log", nice=False, padding=6).axis(ticks)
+        cloud = figure.base(scattered).mark_circle(size=12, opacity=0.4).encode(x=x, y=y)
+        normal = alt.X(
+            "expected:Q", title=str(say("Normal quantile", "Quantile de la loi normale"))
+        )
+        diagonal = figure.base(quantiles.iloc[[0, -1]]).mark_line(color=figure.GREY, strokeWidth=1)
+        points = figure.base(quantiles).mark_circle(size=14, opacity=0.8).encode(x=normal, y=y)
+        panels += [
+            alt.layer(cloud, _reference_line(0)),
+            alt.layer(diagonal.encode(x=normal, y=alt.Y("expected:Q", title=str(title))), points),
+        ]
+    caption = say(
+        "Quantile residuals (left, for up to 1,000 hauls) and Q-Q plots (right). If the model "
+        "holds, the cloud is level and the points follow the line.",
+        "Résidus quantiles (à gauche, pour 1 000 traits au plus) et diagrammes Q-Q (à droite). Si "
+        "le modèle convient, le nuage est horizontal et les points suivent la droite.",
+    )
+    sized = [panel.properties(width=HALF_WIDTH, height=180) for panel in panels]
+    return figure.finish(alt.concat(*sized, columns=2), caption, glm)
+
+
+def glm_effects(glm: DeltaGlm, term: str | None = None) -> Figure:
+    """The effect of each factor and covariate, or of one `term`, with 95% intervals."""
+    effects = checked_glm(glm).effects().reset_index()
+    terms = list(effects["term"].unique())
+    titles = {
+        "presence": say("Odds of presence ×", "Cote de présence ×"),
+        "positive": say("Positive CPUE ×", "CPUE positive ×"),
+    }
+    rows = []
+    for name in terms if term is None else [one_of("term", term, terms)]:
+        panels = []
+        for part, frame in effects[effects["term"] == name].groupby("part", sort=False):
+            shown = frame.assign(
+                **{k: frame[k].clip(1e-4, 1e4) for k in ("estimate", "lower", "upper")}
+            )
+            panels.append(_effect_panel(shown, name, titles[str(part)]))
+        rows.append(alt.hconcat(*panels))
+    caption = say(
+        "Effects, as multipliers of the average level, with 95% intervals.",
+        "Effets, en multiples du niveau moyen, avec leurs intervalles à 95 %.",
+    )
+    return figure.finish(alt.vconcat(*rows), caption, glm)
+
+
+def _effect_panel(frame: pd.DataFrame, name: str, title: Text) -> Any:
+    def y(field: str) -> alt.Y:
+        axis = log_ticks(frame["lower"].min(), frame["upper"].max()).copy()
+        axis.title = str(title)
+        return alt.Y(f"{field}:Q", axis=axis).scale(type="log", nice=False, padding=8)
+
+    data = figure.base(frame)
+    if frame["value"].notna().all():
+        data = data.encode(x=alt.X("value:Q", title=name).scale(zero=False, nice=False))
+        interval, middle = data.mark_area(opacity=0.2), data.mark_line()
+    else:
+        data = data.encode(x=level_axis(list(frame["level"]), name, HALF_WIDTH))
+        interval = data.mark_rule(color=figure.BLUE)
+        middle = data.mark_circle(size=30 if len(frame) < 40 else 8, opacity=1)
+    layers = [interval.encode(y=y("lower"), y2="upper:Q"), middle.encode(y=y("estimate"))]
+    return alt.layer(*layers, _reference_line(1)).properties(width=HALF_WIDTH, height=120)
+
+
+def _index_layers(glm: DeltaGlm, title: Text, scale: float = 1.0) -> Any:
+    index = glm.index[["index", "lower", "upper"]] / scale
+    frame, x = by_time(index)
+    frame["upper"] = frame["upper"].clip(upper=_CEILING * index["index"].max())
+    data = figure.base(frame).encode(x=x)
+    bars = data.mark_rule(color=figure.BLUE, opacity=0.6)
+    return bars.encode(y=alt.Y("lower:Q", title=str(title)), y2="upper:Q"), data
+
+
+def _index_caption(glm: DeltaGlm, caption: Text) -> Text:
+    cut = glm.index.index[glm.index["upper"] > _CEILING * glm.index["index"].max()]
+    remark = say(
+        "The interval extends above the chart in {years}.",
+        "L'intervalle dépasse le haut du graphique en {years}.",
+        years=named_times(cut),
+    )
+    return sentences([caption, remark]) if len(cut) else caption
+
+
+def glm_parts(glm: DeltaGlm) -> Figure:
+    """Presence, the CPUE where present, and their product, which is the index."""
+    frame, x = by_time(checked_glm(glm).index[["presence", "positive"]])
+    panels = [
+        figure.base(frame).mark_line(point=True).encode(x=x, y=alt.Y(f"{name}:Q", title=str(label)))
+        for name, label in PART_LABELS.items()
+        if name in glm._parts
+    ]
+    title = say("Index (their product)", "Indice (leur produit)")
+    bars, data = _index_layers(glm, title)
+    product = alt.layer(
+        bars, data.mark_line(point=True).encode(y=alt.Y("index:Q", title=str(title)))
+    )
+    sized = [p.properties(width=figure.WIDTH, height=120) for p in (*panels, product)]
+    caption = say(
+        "The chance of presence, the mean CPUE where present, and their product with its 95% "
+        "interval.",
+        "Probabilité de présence, CPUE moyenne en cas de présence, et leur produit avec son "
+        "intervalle à 95 %.",
+    )
+    return figure.finish(alt.vconcat(*sized), _index_caption(glm, caption), glm)
+
+
+def glm_index(glm: DeltaGlm, *, truth: pd.Series | None = None) -> Figure:
+    """The standardised index against the nominal CPUE, and against the `truth` of a simulation."""
+    series = {
+        str(say("Standardised", "Standardisé")): checked_glm(glm).index["index"],
+        str(say("Nominal CPUE", "CPUE nominale")): glm.nominal,
+    }
+    if truth is not None:
+        instance_of("truth", truth, pd.Series, "sb.indices.true_index(hauls)")
+        series[str(say("True index", "Indice vrai"))] = truth.reindex(glm.index.index)
+    frame = pd.DataFrame(series)
+    title = say("Index over its mean", "Indice rapporté à sa moyenne")
+    bars, _ = _index_layers(glm, title, glm.index["index"].mean())
+    caption = say(
+        "The standardised index, with its 95% interval, and the nominal CPUE.",
+        "Indice standardisé, avec son intervalle à 95 %, et CPUE nominale.",
+    )
+    return figure.finish(
+        alt.layer(bars, series_lines(frame / frame.mean(), title)),
+        _index_caption(glm, caption),
+        glm,
+    )
+
+
+def glm_steps(glm: DeltaGlm) -> Figure:
+    """The index as terms enter one by one, and how far each moved it."""
+    steps = checked_glm(glm).steps()
+    lines = series_lines(steps, say("Index over its mean", "Indice rapporté à sa moyenne"))
+    panels = [lines.properties(width=figure.WIDTH, height=figure.HEIGHT)]
+    if steps.shape[1] > 1:
+        moves = np.expm1(np.log(steps.where(steps > 0)).diff(axis=1).abs().mean()).iloc[1:]
+        title = say("Mean change in the yearly index", "Variation moyenne de l'indice annuel")
+        bars = figure.base(pd.DataFrame({"series": moves.index, "move": moves.to_numpy()}))
+        influence = bars.mark_bar().encode(
+            x=alt.X("move:Q", title=str(title)).axis(format="~%", tickCount=6),
+            y=alt.Y("series:N", title=None, sort=None),
+            color=figure.series_colour(list(steps.columns)).legend(None),
+        )
+        panels.append(influence.properties(width=figure.WIDTH, height=20 * len(moves)))
+    caption = say(
+        "The index as each term enters the model, and how far that term moves it.",
+        "L'indice à mesure que chaque terme entre dans le modèle, et l'influence de ce terme.",
+    )
+    chart = alt.vconcat(*panels).resolve_scale(color="independent", strokeDash="independent")
+    return figure.finish(chart, caption, glm)
+
+
+def glm_selection(selection: StepSelection) -> Figure:
+    """The AIC at each step of a selection, for each part."""
+    instance_of("selection", selection, StepSelection, "sb.step_aic(hauls, formula)")
+    panels = []
+    for part, path in selection.path.groupby("part", sort=False):
+        changes = path["change"].replace("", str(say("start", "départ")))
+        labels = [f"{step}. {change}" for step, change in enumerate(changes)]
+        title = say("AIC: {part}", "AIC : {part}", part=PART_LABELS[str(part)])
+        line = figure.base(pd.DataFrame({"level": labels, "aic": path["aic"].to_numpy()}))
+        panel = line.mark_line(point=True, orient="horizontal").encode(
+            x=alt.X("aic:Q", title=str(title)).scale(zero=False).axis(tickCount=5),
+            y=alt.Y("level:N", title=None, sort=None),
+        )
+        panels.append(panel.properties(width=figure.WIDTH - 100, height=24 * len(labels)))
+    caption = say("The AIC at each step of the selection.", "L'AIC à chaque étape de la sélection.")
+    return figure.finish(alt.vconcat(*panels), caption, selection)
