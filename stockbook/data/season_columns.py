@@ -1,0 +1,193 @@
+"""Checks that turn a table into consecutive steps by season."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import whole_number
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, listing, say, year_ranges
+from stockbook.core.limits import MAX_INDICES
+from stockbook.data.logbook import (
+    column,
+    known_numbers,
+    label_of,
+    numbers,
+    refuse_missing,
+    refuse_rows,
+)
+from stockbook.data.season_calendar import (
+    MAX_SEASONS,
+    MAX_STEPS,
+    Calendar,
+    dates_of,
+    steps_since,
+)
+
+RATES = ("M", "M_recruits", "arrival")
+RESERVED = ("season", "step", "date", "catch", "effort", *RATES)
+_MAX_STEP_NUMBER = 1_000_000
+
+
+def season_labels(frame: pd.DataFrame) -> np.ndarray:
+    """Each row's season as text, "1" where the table has no such column."""
+    if "season" not in frame.columns:
+        return np.full(len(frame), "1", dtype=object)
+    given = column(frame, "season")
+    labels = np.array([label_of(value).strip() for value in given], dtype=object)
+    refuse_missing(given, given.isna().to_numpy() | (labels == ""))
+    count = say("The number of seasons", "Le nombre de saisons")
+    whole_number(str(count), len(set(labels)), 1, MAX_SEASONS)
+    return labels
+
+
+def places(rows: pd.Index) -> Text:
+    """Some (season, step) pairs in words."""
+    steps: dict[str, list[int]] = {}
+    for season, step in rows:
+        steps.setdefault(season, []).append(step)
+    return listing(
+        say("season {s} (step {t})", "saison {s} (pas {t})", s=season, t=year_ranges(numbered))
+        for season, numbered in steps.items()
+    )
+
+
+def index_columns(frame: pd.DataFrame, indices: str | Sequence[str] | None) -> list[Any]:
+    """The columns named, or else `index` and those that begin with `index_`."""
+    if indices is None:
+        found = [name for name in frame if name == "index" or str(name).startswith("index_")]
+    else:
+        found = list(dict.fromkeys([indices] if isinstance(indices, str) else indices))
+    if any(name in RESERVED for name in found) or not (found or "effort" in frame.columns):
+        raise DataError(
+            say(
+                "A season needs an index. Give a column named index or effort, or name the index "
+                "columns with indices=[...], other than {reserved}.",
+                "Une saison exige un indice. Donnez une colonne index ou effort, ou désignez les "
+                "colonnes d'indices par indices=[...], autres que {reserved}.",
+                reserved=RESERVED,
+            )
+        )
+    count = say("The number of indices", "Le nombre d'indices")
+    whole_number(str(count), len(found), 0, MAX_INDICES)
+    return found
+
+
+def ordered_steps(
+    frame: pd.DataFrame, indices: list[Any], time_step: str | None
+) -> tuple[pd.DataFrame, str | None]:
+    """The checked columns, indexed by season and step, and the time step if dates show it."""
+    rows = pd.DataFrame({"season": pd.array(season_labels(frame), dtype="str")})
+    steps = column(frame, "step") if "step" in frame or "date" not in frame else None
+    if "date" in frame.columns:
+        rows["date"] = dates_of(column(frame, "date")).normalize()
+    elif steps is not None and _holds_dates(steps):
+        rows["date"] = dates_of(steps).normalize()
+    if "date" in rows:
+        time_step = time_step or _time_step_of(rows)
+    numbered = steps is not None and not _holds_dates(steps)
+    rows["step"] = _step_numbers(steps) if numbered else _steps_from_dates(rows, str(time_step))
+
+    catch = column(frame, "catch")
+    rows["catch"] = numbers(catch)
+    fault = say(
+        "is a missing catch. Give an estimate, or 0 if the fishery was closed.",
+        "est une capture manquante. Donnez une estimation, ou 0 si la pêche était fermée.",
+    )
+    refuse_rows(catch, rows["catch"].isna().to_numpy(), fault)
+    for name in (*indices, *(["effort"] if "effort" in frame.columns else [])):
+        rows[str(name)] = numbers(column(frame, name))
+    for name in RATES:
+        if name in frame.columns:
+            rows[name] = known_numbers(column(frame, name))
+
+    fault = say(
+        "repeats a step of its season. Keep one row a step, add a season column, or sum records "
+        "with Seasons.from_dates.",
+        "répète un pas de temps de sa saison. Gardez une ligne par pas, ajoutez une colonne "
+        "season, ou cumulez les relevés avec Seasons.from_dates.",
+    )
+    repeated = rows.duplicated(["season", "step"]).to_numpy()
+    refuse_rows(column(frame, "date") if steps is None else steps, repeated, fault)
+    seasons = [
+        _consecutive(str(label), part.sort_values("step"), time_step)
+        for label, part in rows.groupby("season", sort=False)
+    ]
+    if "date" in rows:
+        seasons.sort(key=lambda part: part["date"].iloc[0])
+    return pd.concat(seasons).set_index(["season", "step"]), time_step
+
+
+def _holds_dates(steps: pd.Series) -> bool:
+    if pd.api.types.is_numeric_dtype(steps):
+        return False
+    return bool(steps.astype("str").str.match(r"\s*\d{4}-\d").any())
+
+
+def _step_numbers(steps: pd.Series) -> np.ndarray:
+    parsed = known_numbers(steps)
+    fault = say(
+        "is not a step number. Number the steps of each season 1, 2, 3…",
+        "n'est pas un numéro de pas de temps. Numérotez les pas de chaque saison 1, 2, 3…",
+    )
+    refuse_rows(steps, (parsed % 1 > 0) | (parsed > _MAX_STEP_NUMBER), fault)
+    return parsed.astype(np.int64)
+
+
+def _time_step_of(rows: pd.DataFrame) -> str:
+    gaps = rows.sort_values("date").groupby("season")["date"].diff().dt.days
+    shortest = gaps[gaps > 0].min()
+    return "day" if shortest < 7 else "week" if shortest < 28 else "month"
+
+
+def _steps_from_dates(rows: pd.DataFrame, time_step: str) -> np.ndarray:
+    steps = np.zeros(len(rows), dtype=np.int64)
+    for _, dates in rows.groupby("season")["date"]:
+        steps[dates.index] = 1 + steps_since(dates.min(), pd.DatetimeIndex(dates), time_step)
+    return steps
+
+
+def _consecutive(season: str, rows: pd.DataFrame, time_step: str | None) -> pd.DataFrame:
+    first, last = int(rows["step"].iloc[0]), int(rows["step"].iloc[-1])
+    length = say("The number of steps of season {s}", "Le nombre de pas de la saison {s}", s=season)
+    whole_number(str(length), last - first + 1, 1, MAX_STEPS)
+    if missing := sorted(set(range(first, last + 1)) - set(rows["step"])):
+        raise DataError(
+            say(
+                "Season {season} has no row for step {steps}. Add it with a catch of 0 if the "
+                "fishery was closed, or with an estimate. Several seasons need a season column.",
+                "La saison {season} n'a pas de ligne pour le pas {steps}. Ajoutez-la, avec une "
+                "capture de 0 si la pêche était fermée, ou une estimation. Plusieurs saisons "
+                "exigent une colonne season.",
+                season=season,
+                steps=year_ranges(missing),
+            )
+        )
+    if not (rows["catch"] > 0).any():
+        raise DataError(
+            say(
+                "Season {season} has no catch above zero. Remove it, or check the catch column.",
+                "La saison {season} n'a aucune capture positive. Retirez-la, ou vérifiez la "
+                "colonne des captures.",
+                season=season,
+            )
+        )
+    if "date" not in rows:
+        return rows
+    dates = pd.DatetimeIndex(rows["date"])
+    if (astray := steps_since(dates[0], dates, str(time_step)) != np.arange(len(rows))).any():
+        raise DataError(
+            say(
+                "In season {season}, the date {date} is not one step after the one before. "
+                "Correct it, or check time_step, which is {time_step}.",
+                "Dans la saison {season}, la date {date} ne suit pas la précédente d'un pas de "
+                "temps. Corrigez-la, ou vérifiez time_step, qui vaut {time_step}.",
+                season=season,
+                date=f"{dates[astray][0]:%Y-%m-%d}",
+                time_step=repr(time_step),
+            )
+        )
+    start = dates[0].replace(day=1) if time_step == "month" else dates[0]
+    return rows.assign(date=Calendar(len(rows), time_step, start).edges()[:-1])

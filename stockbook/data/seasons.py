@@ -1,0 +1,309 @@
+"""Fishing seasons: catch in numbers and abundance indices, by month, week or day."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.arguments import one_of, whole_number
+from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.display import Displayable
+from stockbook.core.errors import DataError
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, say
+from stockbook.core.record import hash_tables
+from stockbook.data.logbook import checked_table, is_simulated, label_of, warned
+from stockbook.data.season_calendar import SEASON, STEP, STEP_LABELS, TIME_STEPS, Calendar
+from stockbook.data.season_columns import RATES, index_columns, ordered_steps, places
+from stockbook.data.season_rates import (
+    SHARE_TOLERANCE,
+    Arrival,
+    Mortality,
+    as_arrival,
+    as_mortality,
+)
+from stockbook.data.stock import index_label
+
+MortalityChoice = Mortality | float | str | Sequence[float] | None
+_MAX_STEP_MORTALITY = 5.0
+
+
+@saveable("data.Seasons")
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Seasons(Displayable):
+    """One or many seasons, from a table with one row a step.
+
+    Args:
+        frame: has `step` (numbers or dates) or `date`, `catch` in numbers, and `index` or `effort`.
+            Optional columns are `season`, `M`, `M_recruits` and `arrival`, the rates being by
+            step. A closed step has a catch of 0 and no index.
+        indices: the index columns. By default, `index` and those that begin with `index_`, or
+            else catch over effort.
+        time_step: "month", "week" or "day". Dates show it by themselves.
+        mortality, recruit_mortality: a `Mortality`, "logistic", a rate by step or a list of them,
+            in place of the columns `M` and `M_recruits`. Recruits follow `mortality` by default.
+        arrival: an `Arrival` or a list of shares by step, in place of the column.
+
+    `steps` and `index` are frames by season and step. Seasons are labelled by text.
+    """
+
+    steps: pd.DataFrame
+    index: pd.DataFrame
+    time_step: str | None
+    mortality: Mortality | None
+    recruit_mortality: Mortality | None
+    arrival: Arrival | None
+    name: str
+    source: str
+    simulated: bool
+    notes: tuple[Text, ...]
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        *,
+        indices: str | Sequence[str] | None = None,
+        time_step: str | None = None,
+        mortality: MortalityChoice = None,
+        recruit_mortality: MortalityChoice = None,
+        arrival: Arrival | Sequence[float] | None = None,
+        name: str = "Stock",
+        source: str = "",
+        simulated: bool = False,
+        remarks: Sequence[Text | str] = (),
+    ) -> None:
+        checked_table("frame", frame)
+        if levels := [n for n in frame.index.names if n in ("season", "step", "date")]:
+            frame = frame.reset_index([level for level in levels if level not in frame.columns])
+        columns = index_columns(frame, indices)
+        one_of("time_step", time_step, (*TIME_STEPS, None))
+        rows, time_step = ordered_steps(frame, columns, time_step)
+        names = [str(each) for each in columns]
+        index, notes = _usable_index(rows, names)
+        self.__dict__.update(
+            steps=rows.drop(columns=names),
+            index=index,
+            time_step=time_step,
+            mortality=None,
+            recruit_mortality=None,
+            arrival=None,
+            name=str(name),
+            source=str(source),
+            simulated=bool(simulated) or is_simulated(frame),
+            notes=(*(r if isinstance(r, Text) else Text(r, r) for r in remarks), *warned(notes)),
+        )
+        rules = {"mortality": mortality, "recruit_mortality": recruit_mortality, "arrival": arrival}
+        self.__dict__.update(vars(self.replace(**rules)))  # type: ignore[arg-type]
+
+    @classmethod
+    def from_dates(cls, records: pd.DataFrame, **options: Any) -> "Seasons":
+        """Seasons from dated catch and effort, summed by step.
+
+        Args:
+            date, catch, effort: the columns, if they have other names than these.
+            indices: columns to average by step, in place of catch over effort.
+            dates: a table of seasons with their first and last date or month. Without it, the
+                records make one season, or one for each value of their `season` column.
+            time_step: "month" (the default), "week" or "day".
+            mean_weight: turns a catch in weight into numbers, and must be in the catch's unit. A
+                column, a number, or a series by month (dated, or numbered 1 to 12).
+            annual_totals: the whole fishery's catch by calendar year, to be spread in proportion
+                to these records.
+
+        Other options are those of `Seasons`.
+        """
+        from stockbook.data.season_records import steps_from_dates
+
+        frame, arguments = steps_from_dates(records, **options)
+        return cls(frame, **arguments)
+
+    @classmethod
+    def from_trips(
+        cls,
+        trips: pd.DataFrame,
+        *,
+        departure: str = "departure",
+        landing: str = "landing",
+        effort: str | None = None,
+        **options: Any,
+    ) -> "Seasons":
+        """Seasons from trips, each dated by its midpoint. Other options are those of `from_dates`.
+
+        Unless `effort` names a column, it is days at sea, counting those of departure and landing.
+        """
+        from stockbook.data.season_records import dated_trips
+
+        records, columns = dated_trips(trips, departure, landing, effort)
+        return cls.from_dates(records, **columns, **options)
+
+    @property
+    def labels(self) -> list[str]:
+        """The seasons' labels, in order."""
+        return list(self.steps.index.unique("season"))
+
+    @property
+    def data_hash(self) -> str:
+        """A fingerprint of the numbers, as printed at the end of an annex."""
+        return hash_tables(self.steps, self.index)
+
+    def select(
+        self,
+        season: Any = None,
+        *,
+        index: str | Sequence[str] | None = None,
+        last_step: int | None = None,
+    ) -> "Seasons":
+        """Only some seasons or indices. `last_step` cuts the last season kept, as if under way."""
+        wanted = self.labels if season is None else season
+        wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+        labels = [one_of("season", label_of(label), self.labels) for label in wanted or [None]]
+        names = (
+            self.index.columns if index is None else [index] if isinstance(index, str) else index
+        )
+        columns = [one_of("index", name, self.index.columns) for name in list(names) or [None]]
+        seasons, steps = (self.steps.index.get_level_values(level) for level in (0, 1))
+        kept = seasons.isin(labels)
+        if last_step is not None:
+            in_last = seasons == seasons[kept][-1]
+            fished = steps[in_last & (self.steps["catch"] > 0)]
+            whole_number("last_step", last_step, int(fished[0]), int(steps[in_last][-1]))
+            kept &= ~in_last | (steps <= last_step)
+        indices = self.index.loc[kept, list(dict.fromkeys(columns))]
+        return self._with(steps=self.steps[kept], index=indices)
+
+    def replace(
+        self,
+        *,
+        mortality: MortalityChoice = None,
+        recruit_mortality: MortalityChoice = None,
+        arrival: Arrival | Sequence[float] | None = None,
+    ) -> "Seasons":
+        """The same catches and indices under another mortality or arrival pattern."""
+        changed = self._with(
+            mortality=as_mortality("mortality", mortality) or self.mortality,
+            recruit_mortality=as_mortality("recruit_mortality", recruit_mortality)
+            or self.recruit_mortality,
+            arrival=as_arrival(arrival) or self.arrival,
+        )
+        rates = pd.concat([changed._rates(label) for label in self.labels])
+        steps = self.steps.assign(**{name: rates[name].to_numpy() for name in rates})
+        _check_rates(steps)
+        return changed._with(steps=steps)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a step, with `season` and `step` as columns."""
+        frame = pd.concat([self.steps, self.index], axis=1).reset_index(["season", "step"])
+        frame = frame.reset_index(drop=True)
+        frame.attrs = {"simulated": True} if self.simulated else {}
+        return frame
+
+    def _with(self, **changes: Any) -> "Seasons":
+        changed = copy(self)
+        changed.__dict__.update(changes)
+        return changed
+
+    def _calendar(self, label: str, ahead: int = 0) -> Calendar:
+        rows = self.steps.loc[label]
+        start = rows["date"].iloc[0] if "date" in rows else None
+        return Calendar(len(rows) + ahead, self.time_step, start, int(rows.index[0]))
+
+    def _rates(self, label: str, ahead: int = 0) -> pd.DataFrame:
+        """The rates that rules give, by step, carried on for `ahead` steps past the data."""
+        calendar, rates = self._calendar(label, ahead), {}
+        if self.mortality:
+            rates["M"] = self.mortality._by_step(calendar)
+        if recruits := self.recruit_mortality or self.mortality:
+            rates["M_recruits"] = recruits._by_step(calendar, recruits=True)
+        if self.arrival:
+            rates["arrival"] = self.arrival._by_step(calendar)
+        return pd.DataFrame(rates, index=calendar.steps)
+
+    def _blocks(self) -> list[Block]:
+        labels = {name: index_label(name) for name in self.index} | {
+            "season": SEASON,
+            "step": STEP_LABELS.get(str(self.time_step), STEP),
+            "date": say("From", "À partir du"),
+            "catch": say("Catch (numbers)", "Captures (effectifs)"),
+            "effort": say("Effort", "Effort"),
+            "M_recruits": say("M of recruits", "M des recrues"),
+            "arrival": say("Share of recruits arriving", "Part des recrues qui arrivent"),
+        }
+        shown = pd.concat([self.steps, self.index], axis=1)
+        figures = shown.select_dtypes("number").columns
+        shown[figures] = shown[figures].map(lambda value: float(f"{value:.5g}"))
+        if "date" in shown:
+            shown["date"] = shown["date"].dt.strftime("%Y-%m-%d")
+        caption = say(
+            "Input data: {name}. Seasons: {seasons}. Steps: {steps}, of which {closed} closed",
+            "Données d'entrée : {name}. Saisons : {seasons}. Pas de temps : {steps}, dont "
+            "{closed} sans pêche",
+            name=self.name,
+            seasons=len(self.labels),
+            steps=len(shown),
+            closed=int((self.steps["catch"] == 0).sum()),
+        )
+        blocks: list[Block] = [Title(self.name)]
+        if self.simulated:
+            blocks.append(paragraph(SIMULATED, "warn"))
+        blocks.append(table(shown, caption, labels=labels, digits=None, folded=len(shown) > 12))
+        source = [say("Source: {s}", "Source : {s}", s=self.source)] if self.source else []
+        return blocks + [paragraph(note, "note") for note in (*source, *self.notes)]
+
+
+def _usable_index(rows: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[Text]]:
+    """The indices, in which a zero stays only where effort was spent and nothing was caught."""
+    effort = rows.get("effort", pd.Series(np.nan, rows.index))
+    notes = []
+    if names:
+        index = rows[names]
+    else:
+        index = (rows["catch"] / effort.where(effort > 0)).to_frame("index")
+        if (unknown := index["index"].isna() & (rows["catch"] > 0)).any():
+            notes.append(
+                say(
+                    "There is a catch but no effort in {places}. The catch counts, with no index.",
+                    "Il y a des captures sans effort : {places}. Elles sont comptées, sans indice.",
+                    places=places(rows.index[unknown]),
+                )
+            )
+    stand_ins = (index == 0).mul(~((effort > 0) & (rows["catch"] == 0)), axis=0)
+    notes += [
+        say(
+            "Index “{name}” is zero in {places}, which is treated as missing.",
+            "L'indice « {name} » est nul, donc traité comme manquant : {places}.",
+            name=name,
+            places=places(rows.index[zeros]),
+        )
+        for name, zeros in stand_ins.items()
+        if zeros.any()
+    ]
+    return index.mask(stand_ins), notes
+
+
+def _check_rates(steps: pd.DataFrame) -> None:
+    rates = steps.reindex(columns=list(RATES), fill_value=0.0)
+    if (deadly := (rates[["M", "M_recruits"]] > _MAX_STEP_MORTALITY).any(axis=1)).any():
+        raise DataError(
+            say(
+                "Natural mortality is above 5 a step in {places}, which leaves nothing alive. Give "
+                "an instantaneous rate by step, not a percentage.",
+                "La mortalité naturelle dépasse 5 par pas de temps, ce qui ne laisse aucun "
+                "survivant : {places}. Donnez un taux instantané par pas, et non un pourcentage.",
+                places=places(steps.index[deadly]),
+            )
+        )
+    totals = rates["arrival"].groupby(level="season").sum()
+    if totals.max() > 1 + SHARE_TOLERANCE:
+        raise DataError(
+            say(
+                "The shares of arrival add up to {total} in season {season}. Divide them so that "
+                "they make 1.",
+                "Les parts d'arrivée totalisent {total} dans la saison {season}. Ramenez leur "
+                "somme à 1.",
+                total=float(totals.max()),
+                season=totals.idxmax(),
+            )
+        )
