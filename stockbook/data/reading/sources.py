@@ -32,6 +32,11 @@ def file_name(source: Any) -> str:
     return PurePath(name).name if isinstance(name, str | PathLike) else ""
 
 
+def default_name(source: Source | pd.DataFrame) -> str:
+    """The file's name, for a stock that has no other."""
+    return PurePath(file_name(source).removesuffix(".gz")).stem or "Stock"
+
+
 def place_of(source: Any) -> Text:
     """How messages name a source."""
     if name := file_name(source):

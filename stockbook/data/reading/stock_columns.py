@@ -12,6 +12,9 @@ from stockbook.data.reading.headers import qualifier, role_of, words, year_in
 from stockbook.data.reading.options import as_names
 from stockbook.data.reading.table import Table
 
+CATCH = say("the catch", "les captures")
+EFFORT = say("the effort", "l'effort")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -67,7 +70,9 @@ def year_candidates(table: Table) -> list[str]:
     return [name for name in table.names if words(name) == ["date"]]
 
 
-def one_column(table: Table, argument: str, found: list[str], what: Text) -> str:
+def one_column(
+    table: Table, argument: str, found: list[str], what: Text, *, summable: bool = False
+) -> str:
     """The only candidate, or an error that names the argument to choose with."""
     if len(found) == 1:
         return found[0]
@@ -98,12 +103,9 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
             found=found,
             argument=argument,
             first=repr(found[0]),
-            more=adding if what == _CATCH else "",
+            more=adding if summable else "",
         ),
     )
-
-
-_CATCH = say("the catch", "les captures")
 
 
 def named(table: Table, argument: str, given: Any) -> list[str]:
@@ -142,9 +144,9 @@ def choose_columns(table: Table, request: Request, *, only_catches: bool = False
         return [name for name in candidates(table, *roles) if name not in taken]
 
     possible = free("catch", None) if only_catches else free("catch")
-    catch = catch or [one_column(table, "catch", possible, _CATCH)]
+    catch = catch or [one_column(table, "catch", possible, CATCH, summable=True)]
     if effort or (request.effort is None and (effort := free("effort"))):
-        effort = [one_column(table, "effort", effort, say("the effort", "l'effort"))]
+        effort = [one_column(table, "effort", effort, EFFORT)]
     errors = free("cv", "se")
     unused = []
     if request.index is None:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from stockbook.data.reading.across import with_years_down
 from stockbook.data.reading.grid import fault, located
 from stockbook.data.reading.headers import folded, qualifier, role_of, words
 from stockbook.data.reading.options import Options
-from stockbook.data.reading.sources import Source, file_name, place_of
+from stockbook.data.reading.sources import Source, default_name, place_of
 from stockbook.data.reading.stock_columns import (
     Request,
     candidates,
@@ -85,11 +84,6 @@ def _holds_catches(table: Table, request: Request) -> bool:
         return False
 
 
-def default_name(source: Source | pd.DataFrame) -> str:
-    """The file's name, for a stock that has no other."""
-    return PurePath(file_name(source).removesuffix(".gz")).stem or "Stock"
-
-
 def split_stocks(
     source: Source | pd.DataFrame, tables: list[Table], by: str | None, *, by_columns: bool
 ) -> list[Part]:
@@ -126,16 +120,7 @@ def _by_rows(table: Table, by: str | None) -> list[Part]:
     # CMSY's and most other files have a Stock column; a species beside it only describes it.
     found = [name for name in found if "stock" in words(name)] or found
     column = one_column(table, "by", found, say("the stock", "le stock"))
-    # Merged cells, and reports, name a stock on its first row only.
-    written = pd.Series(table.text(column, verbatim=True))
-    blocks = written.dropna()
-    if (blank := np.asarray(written.isna())).any() and (blank[0] or blocks.duplicated().any()):
-        problem = say(
-            "leaves the stock unnamed. Write its name on every row.",
-            "laisse le stock sans nom. Écrivez son nom sur chaque ligne.",
-        )
-        raise table.error(column, blank, problem)
-    codes, names = pd.factorize(written.ffill())
+    codes, names = pd.factorize(table.carried_down(column))
     if len(names) > MAX_LEVELS:
         raise fault(
             table.place,

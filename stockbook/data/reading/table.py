@@ -261,6 +261,18 @@ class Table:
         ).str.replace("[\u00a0\u202f]", " ", regex=True)
         return self._by_row(name, levels.mask(levels == "" if verbatim else column.missing).array)
 
+    def carried_down(self, name: str) -> Any:
+        """Labels, which merged cells and reports give only on the first row of each block."""
+        written = pd.Series(self.text(name, verbatim=True))
+        blank = np.asarray(written.isna())
+        if blank.any() and (blank[0] or written.dropna().duplicated().any()):
+            problem = say(
+                "leaves the row without a label. Fill in this column on every row.",
+                "laisse la ligne sans libellé. Remplissez cette colonne sur chaque ligne.",
+            )
+            raise self.error(name, blank, problem)
+        return written.ffill().array
+
     def typed(self, name: str) -> Any:
         """A column as the numbers, dates, truth values or text that it holds."""
         column = self._column(name)

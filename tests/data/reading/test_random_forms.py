@@ -59,6 +59,23 @@ def test_stocks(seed, saved_somehow):
     assert (stock.data_hash, stock.unit) == (expected.data_hash, "t")
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_seasons(seed, saved_somehow):
+    rng = np.random.default_rng(seed)
+    dates = pd.date_range("2001-12-20", periods=12, freq=str(rng.choice(["D", "7D"])))
+    columns = {
+        "season": ["2001-02"] * 6 + ["2002-03"] * 6,
+        "step": dates.date.tolist() if seed % 2 else [1, 2, 3, 4, 5, 6] * 2,
+        "catch": rng.integers(1, 10**7, 12).astype(float).tolist(),
+        "index": with_gaps((rng.lognormal(0, 1, 12) + 0.01).round(2).tolist(), rng),
+        "M": [0.05] * 12,
+    }
+    french = ["Saison", "Date" if seed % 2 else "Pas", "Captures", "IA", "Mortalité naturelle"]
+    source = saved_somehow(french, zip(*columns.values(), strict=True), rng)
+    expected = sb.Seasons(pd.DataFrame(columns))
+    pd.testing.assert_frame_equal(sb.read_seasons(source).to_frame(), expected.to_frame())
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_damaged_file_never_crashes(seed, saved_somehow, upload, recwarn):
     rng = np.random.default_rng(seed)

@@ -201,7 +201,7 @@ def test_cvs_and_effort(upload):
         ("an,poids\n2013,1", "catch=, among: an, poids"),
         ("an,C,C\n2013,1,2", "catch="),
         ("Stock,an,C\nThiof,2013,1\nthiof,2014,2", "same stock"),
-        ("Stock,an,C\nA,2013,1\nA,2014,2\n,2015,2", "row 4.*unnamed"),
+        ("Stock,an,C\nA,2013,1\nA,2014,2\n,2015,2", "row 4.*without a label"),
     ],
 )
 def test_refusals_name_the_file_the_row_and_the_value(upload, content, message):

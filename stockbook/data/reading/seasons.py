@@ -1,0 +1,150 @@
+"""`read_seasons`."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.errors import DataError, warn
+from stockbook.core.language import Text, say
+from stockbook.data.reading.grid import fault, located
+from stockbook.data.reading.headers import catch_unit, qualifier, words
+from stockbook.data.reading.options import checked_options
+from stockbook.data.reading.season_steps import TIME_STEPS, season_steps
+from stockbook.data.reading.sources import Source, default_name
+from stockbook.data.reading.stock_columns import CATCH, EFFORT, candidates, named, one_column
+from stockbook.data.reading.stock_values import amounts
+from stockbook.data.reading.table import Table
+from stockbook.data.reading.tables import only_table
+from stockbook.data.seasons import Seasons
+
+_MORTALITY = r"m|(natural )?mortality|mortalite( naturelle)?"
+_NAMES = {
+    "season": r"(fishing )?seasons?|(saisons?|campagnes?)( de peche)?",
+    "date": r"dates?( .*)?",
+    "step": r"(time )?steps?|pas( de temps)?|t|periode?",
+    "calendar": "|".join(TIME_STEPS.values()),
+    "M": _MORTALITY,
+    "M_recruits": rf"({_MORTALITY}) (of |des )?(recruits?|recrues?)|recruits? mortality",
+    "arrival": r"arrivals?|arrivees?( des recrues)?|lambda",
+}
+
+
+def read_seasons(
+    source: Source | pd.DataFrame,
+    *,
+    season: str | None = None,
+    step: str | None = None,
+    catch: str | None = None,
+    index: str | Sequence[str] | None = None,
+    effort: str | None = None,
+    time_step: str | None = None,
+    name: str | None = None,
+    **options: Any,
+) -> Seasons:
+    """Read one or many seasons from a table with one row a month, week or day.
+
+    `season`, `step` (numbers, months or dates), `catch`, `index` and `effort` name columns whose
+    French or English names are not recognised. `time_step` and `name` are those of `Seasons`, and
+    other options those of `read_table`.
+
+    >>> from io import BytesIO
+    >>> upload = BytesIO("Mois;Captures;IA\\ndéc-01;1 200;8,5\\njanv-02;950;6,1".encode())
+    >>> read_seasons(upload).time_step
+    'month'
+    """
+    table = only_table(source, checked_options(options))
+    given = {"season": season, "step": step, "catch": catch, "index": index, "effort": effort}
+    chosen = _columns(table, given)
+    indices = chosen.pop("index")
+    columns = {key: found[0] for key, found in chosen.items() if found}
+    table = table.only(np.any([table.filled(n) for n in (*columns.values(), *indices)], axis=0))
+    steps = season_steps(table, columns)
+    frame = steps.frame
+    for key in ("catch", "effort", "M", "M_recruits", "arrival"):
+        if key in columns:
+            frame[key] = _values(table, columns[key], may_be_missing=key == "effort")
+    keys = ["index"] if len(indices) == 1 and not qualifier(indices[0]) else indices
+    for key, column in zip(keys, indices, strict=True):
+        frame[key] = amounts(table, column)
+    remarks = [*steps.remarks, *_weight_remarks(columns["catch"])]
+    try:
+        seasons = Seasons(
+            frame,
+            indices=keys or None,
+            time_step=time_step or steps.time_step,
+            name=default_name(source) if name is None else name,
+            simulated=table.simulated,
+            remarks=remarks,
+        )
+    except DataError as error:
+        raise fault(table.place, error.text) from None
+    table.announce()
+    for remark in remarks:
+        warn(remark)
+    _report_unused(table, [*columns.values(), *indices])
+    return seasons
+
+
+def _columns(table: Table, given: dict[str, Any]) -> dict[str, list[str]]:
+    """The columns by role: one at most, except for the indices."""
+    chosen = {key: named(table, key, value) for key, value in given.items() if value is not None}
+    free = [name for name in table.names if not any(name in each for each in chosen.values())]
+    found = {
+        key: [name for name in free if re.fullmatch(pattern, " ".join(words(name)))]
+        for key, pattern in _NAMES.items()
+    }
+    for role in ("catch", "index", "effort", "year"):
+        found[role] = [name for name in candidates(table, role) if name in free]
+    # Dates say more than a month or a day beside them, and a step named by the user says all.
+    calendar = found.pop("calendar")
+    found["step"] = found["step"] or ([] if found["date"] else calendar)
+    found |= ({"date": []} if "step" in chosen else {}) | chosen
+    found["year"] = [name for name in found["year"] if len(words(name)) == 1]
+    what = {"catch": CATCH, "effort": EFFORT, "season": say("the season", "la saison")}
+    what["step"] = what["date"] = say("the time step", "le pas de temps")
+    required = ["catch", *([] if found["date"] else ["step"])]
+    for key in what:
+        if found[key] or key in required:
+            one_column(table, "step" if key == "date" else key, found[key], what[key])
+    if not (found["index"] or found["effort"]):
+        one_column(table, "index", [], say("an index or the effort", "un indice ou l'effort"))
+    return found
+
+
+def _values(table: Table, name: str, *, may_be_missing: bool) -> np.ndarray:
+    values = amounts(table, name)
+    if not may_be_missing and np.isnan(values).any():
+        problem = say(
+            "stands where a value is needed. Give an estimate, or 0 if there was none.",
+            "tient la place d'une valeur nécessaire. Donnez une estimation, ou 0 s'il y a lieu.",
+        )
+        raise table.error(name, np.isnan(values), problem)
+    return values
+
+
+def _weight_remarks(catch: str) -> list[Text]:
+    unit = catch_unit(catch) or ""
+    remark = say(
+        "The catch is a weight ({unit}), so abundances are weights too and growth is ignored. "
+        "Seasons.from_dates with mean_weight= turns it into numbers.",
+        "Les captures sont en poids ({unit}) : les abondances le sont aussi, et la croissance est "
+        "ignorée. Seasons.from_dates avec mean_weight= les convertit en effectifs.",
+        unit=unit,
+    )
+    return [remark] if unit in ("t", "kg", "1000 t") else []
+
+
+def _report_unused(table: Table, used: list[str]) -> None:
+    unused = [name for name in candidates(table, None, "index", "effort") if name not in used]
+    notice = say(
+        "these columns were not used: {names}. Name an index with index=; rates are read from "
+        "columns named M, M_recruits and arrival.",
+        "colonnes non utilisées : {names}. Désignez un indice par index= ; les taux sont lus dans "
+        "les colonnes nommées M, M_recruits et arrival.",
+        names=unused,
+    )
+    if unused:
+        warn(located(table.place, notice))
