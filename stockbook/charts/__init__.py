@@ -1,1 +1,63 @@
 """Results as Altair charts, which display offline and carry their captions into the annex."""
+
+from stockbook.charts.combined import combined_index, combined_scenarios
+from stockbook.charts.diagnostics import covariate_screen, diagnostic, hindcast, retrospective
+from stockbook.charts.fishery import (
+    fishery_by_level,
+    fishery_by_year,
+    fishery_lengths,
+    fishery_species,
+)
+from stockbook.charts.glm import (
+    glm_effects,
+    glm_index,
+    glm_parts,
+    glm_residuals,
+    glm_selection,
+    glm_steps,
+)
+from stockbook.charts.glm_data import glm_histogram, glm_interaction, glm_sampling
+from stockbook.charts.posterior import joint, prior_densities, prior_posterior, traces
+from stockbook.charts.status import comparison, kobe, kobe_matrix, projection
+from stockbook.charts.stocks import (
+    biomass,
+    catch_index,
+    equilibrium,
+    observed_fitted,
+    production_curves,
+)
+
+__all__ = [
+    "biomass",
+    "catch_index",
+    "combined_index",
+    "combined_scenarios",
+    "comparison",
+    "covariate_screen",
+    "diagnostic",
+    "equilibrium",
+    "fishery_by_level",
+    "fishery_by_year",
+    "fishery_lengths",
+    "fishery_species",
+    "glm_effects",
+    "glm_histogram",
+    "glm_index",
+    "glm_interaction",
+    "glm_parts",
+    "glm_residuals",
+    "glm_sampling",
+    "glm_selection",
+    "glm_steps",
+    "hindcast",
+    "joint",
+    "kobe",
+    "kobe_matrix",
+    "observed_fitted",
+    "prior_densities",
+    "prior_posterior",
+    "production_curves",
+    "projection",
+    "retrospective",
+    "traces",
+]

@@ -90,8 +90,9 @@ def percent(share: float) -> Text:
     """A share of 1 as a whole percentage, never rounded to none or to all."""
     if not math.isfinite(share):
         return Text(MISSING, MISSING)
-    whole = "<1" if 0 < share < 0.005 else ">99" if 0.995 <= share < 1 else str(round(100 * share))
-    whole = whole.replace("-", "−")
+    whole = str(round(100 * share)).replace("-", "−")
+    if 0 < share < 1:
+        whole = {"0": "<1", "100": ">99"}.get(whole, whole)
     return Text(f"{whole}%", f"{whole}{NO_BREAK_SPACE}%")
 
 

@@ -131,8 +131,10 @@ class Result(Displayable):
         if self.findings:
             blocks.append(banner(self.findings))
         blocks += [paragraph(text) for text in self._supported_diagnosis()]
-        blocks += self._body()
-        if self.findings:
-            caption = say("Checks. {title}", "Contrôles. {title}", title=self._title())
-            blocks.append(checks_table(self.findings, caption))
+        blocks += self._body() + self._checks_blocks()
         return blocks + [paragraph(note, "note") for note in self.notes]
+
+    def _checks_blocks(self) -> list[Block]:
+        """A result that only inherits its checks can leave this out, since the banner shows."""
+        caption = say("Checks. {title}", "Contrôles. {title}", title=self._title())
+        return [checks_table(self.findings, caption)] if self.findings else []

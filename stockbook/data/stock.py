@@ -154,7 +154,7 @@ class Stock(Displayable):
     def to_frame(self) -> pd.DataFrame:
         """One row a year: `catch`, `effort` if any, each index, and each CV as `<index>_cv`."""
         parts = [self.catch, self.effort, self.index, self.cv.add_suffix("_cv")]
-        return pd.concat([part for part in parts if part is not None], axis=1, sort=True)
+        return pd.concat([pd.DataFrame(p) for p in parts if p is not None], axis=1, sort=True)
 
     @property
     def data_hash(self) -> str:
@@ -190,9 +190,7 @@ class Stock(Displayable):
             name=self.name,
             years=year_ranges(self.years),
         )
-        blocks: list[Block] = [
-            Title(f"{self.name}, {self.species}" if self.species else self.name)
-        ]
+        blocks: list[Block] = [Title(f"{self.name}, {self.species}" if self.species else self.name)]
         if self.simulated:
             blocks.append(paragraph(SIMULATED, "warn"))
         shown = self.to_frame().map(lambda value: float(f"{value:.7g}"))

@@ -19,7 +19,9 @@ def to_idata(
     """`groups` are ArviZ's others, such as `log_likelihood` and `observed_data`."""
     arviz = import_quietly("arviz")
     groups = {"posterior": posterior, "sample_stats": {"diverging": diverging}, **groups}
-    copies = {key: {name: np.array(v) for name, v in group.items()} for key, group in groups.items()}
+    copies = {
+        key: {name: np.array(v) for name, v in group.items()} for key, group in groups.items()
+    }
     labels = {
         "coords": {name: list(values) for name, values in (coords or {}).items()},
         "dims": {name: list(axes) for name, axes in (dims or {}).items()},

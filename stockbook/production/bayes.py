@@ -84,6 +84,9 @@ class BayesFit(BiomassFit):
             quantities["sigma_process"] = draws["sigma_process"]
         return quantities
 
+    def _parameter_draws(self) -> dict[str, np.ndarray]:
+        return self._quantities(self.draws)
+
     def _method(self) -> Text:
         return say(
             "Bayesian {shape} model", "modèle bayésien de {shape}", shape=shape_name(self.shape)

@@ -26,7 +26,7 @@ def surplus_rate(log_depletion: Any, fmsy: Any, m: Any, xp: Any = np) -> Any:
 
 
 def yearly_change(log_depletion: Any, removal: Any, fmsy: Any, m: Any, xp: Any = np) -> Any:
-    """Next year's biomass over this year's, after a catch of `removal` × K. Negative if exhausted."""
+    """Next year's biomass over this year's, after a catch of `removal` × K. It can be negative."""
     return 1 + surplus_rate(log_depletion, fmsy, m, xp) - removal * xp.exp(-log_depletion)
 
 

@@ -28,7 +28,8 @@ def runs_check(fitted: pd.DataFrame) -> Check:
         "Residuals stay on one side for years ({names}; p = {p}), so the intervals are too narrow. "
         "Look for a change in catchability or conflicting indices.",
         "Les résidus restent du même côté des années durant ({names} ; p = {p}) : les intervalles "
-        "sont trop étroits. Cherchez un changement de capturabilité ou des indices contradictoires.",
+        "sont trop étroits. Cherchez un changement de capturabilité ou des indices "
+        "contradictoires.",
         names=[index_label(name) for name in runs.index[runs["p_value"] < 0.05]],
         p=number(smallest, 2),
     )

@@ -51,7 +51,8 @@ def require_years(stock: Stock, count: int, needed: int = FEWEST_YEARS) -> None:
                 "{name} has {count} usable years with both a catch and an index, and this model "
                 "needs {needed}. Add years, or use catch_msy, which needs no index.",
                 "{name} compte {count} années utilisables avec captures et indice, et ce modèle en "
-                "demande {needed}. Ajoutez des années, ou utilisez catch_msy, qui se passe d'indice.",
+                "demande {needed}. Ajoutez des années, ou utilisez catch_msy, qui se passe "
+                "d'indice.",
                 name=stock.name,
                 count=count,
                 needed=needed,

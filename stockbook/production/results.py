@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of
+from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
 from stockbook.data.stock import Stock
@@ -23,6 +24,8 @@ from stockbook.production.reference_points import (
     yearly_status,
 )
 from stockbook.production.wording import status_paragraph
+
+Fit = TypeVar("Fit", bound="ProductionFit")
 
 REFERENCE_POINTS = ["MSY", "Bmsy", "Fmsy", "B_Bmsy", "F_Fmsy"]
 
@@ -113,7 +116,7 @@ class BiomassFit(ProductionFit):
 
     def fitted(self) -> pd.DataFrame:
         """By index and year: `observed`, the fitted value and its interval, and log `residual`."""
-        seen = self._observations
+        seen = require_indices(self)._observations
         estimates = self._estimates(lambda draws: {"index": np.exp(self._log_fitted(draws))})
         frame = pd.DataFrame(estimates["index"], seen.labels(self.stock), INTERVAL_COLUMNS)
         frame.insert(0, "observed", np.exp(seen.log_index))
@@ -201,3 +204,17 @@ def checked_biomass_fit(fit: Any) -> BiomassFit:
     """`fit`, if it follows biomass through the years, which an equilibrium fit does not."""
     example = 'sb.bayes_production(stock), sb.fit_production(stock, method="dynamic")'
     return instance_of("fit", fit, BiomassFit, example)
+
+
+def require_indices(fit: Fit) -> Fit:
+    """`fit`, if it was fitted to an index, which Catch-MSY is not."""
+    if not instance_of("fit", fit, ProductionFit, "sb.bayes_production(stock)").indices:
+        raise DataError(
+            say(
+                "Catch-MSY is fitted to no index, so this does not apply. Use bayes_production or "
+                "fit_production.",
+                "Catch-MSY n'est ajusté à aucun indice : ceci ne s'y applique pas. Utilisez "
+                "bayes_production ou fit_production.",
+            )
+        )
+    return fit

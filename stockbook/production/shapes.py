@@ -5,6 +5,7 @@ from numbers import Real
 from scipy.optimize import brentq
 
 from stockbook.core.arguments import one_of, real_number
+from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.production.curves import bmsy_over_k
 
@@ -25,6 +26,19 @@ def resolve_shape(shape: str | float) -> tuple[str, float | None]:
         return "pella", real_number("shape", shape, at_least=SMALLEST_M, at_most=LARGEST_M)
     name = str(one_of("shape", shape, _M_OF_SHAPE))
     return name, _M_OF_SHAPE[name]
+
+
+def known_shape(shape: str | float) -> tuple[str, float]:
+    """The same, where there are no data to estimate m from."""
+    name, m = resolve_shape(shape)
+    if m is None:
+        raise DataError(
+            say(
+                "The shape must be known here. Give m itself, such as 1.5.",
+                "La forme doit être connue ici. Donnez m lui-même, par exemple 1.5.",
+            )
+        )
+    return name, m
 
 
 def shape_name(shape: str) -> Text:

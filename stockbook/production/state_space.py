@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbook.inference.backend import import_quietly
 from stockbook.inference.parameters import log_parameters, model_data
-from stockbook.production.curves import smooth_next_log_depletion, r_over_fmsy
+from stockbook.production.curves import r_over_fmsy, smooth_next_log_depletion
 
 # The first entries of the vector of parameters. Those of the indices and errors follow.
 LEADING = ("K", "growth", "alpha", "m")

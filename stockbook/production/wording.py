@@ -5,7 +5,7 @@ import pandas as pd
 from stockbook.core.checks import Status
 from stockbook.core.language import Text, probability, say, sentences
 
-_LIKELY = 0.8
+_LIKELY, _NEARLY_CERTAIN = 0.8, 0.95
 
 
 def with_interval(row: pd.Series) -> Text:
@@ -19,24 +19,38 @@ def with_interval(row: pd.Series) -> Text:
     )
 
 
+def _qualifier(chance: float) -> Text:
+    sure = max(chance, 1 - chance) >= _NEARLY_CERTAIN
+    return say("very probably", "très probablement") if sure else say("probably", "probablement")
+
+
 def _biomass_conclusion(overfished: float) -> Text:
+    how = _qualifier(overfished)
     if overfished >= _LIKELY:
-        return say("the stock is overfished", "le stock est surexploité")
+        return say("the stock is {how} overfished", "le stock est {how} surexploité", how=how)
     if overfished <= 1 - _LIKELY:
-        return say("the stock is not overfished", "le stock n'est pas surexploité")
+        return say(
+            "the stock is {how} not overfished", "le stock n'est {how} pas surexploité", how=how
+        )
     return say(
-        "biomass cannot be told apart from its level at full exploitation",
-        "la biomasse ne se distingue pas de son niveau de pleine exploitation",
+        "biomass may be above or below its level at full exploitation",
+        "la biomasse peut être au-dessus ou au-dessous de son niveau de pleine exploitation",
     )
 
 
 def _fishing_conclusion(overfishing: float) -> Text:
+    how = _qualifier(overfishing)
     if overfishing >= _LIKELY:
-        return say("fishing pressure is too high", "la pression de pêche est excessive")
+        return say(
+            "fishing pressure is {how} too high",
+            "la pression de pêche est {how} excessive",
+            how=how,
+        )
     if overfishing <= 1 - _LIKELY:
         return say(
-            "fishing pressure is below the level that gives MSY",
-            "la pression de pêche est inférieure à celle qui donne la PME",
+            "fishing pressure is {how} below the level that gives MSY",
+            "la pression de pêche est {how} inférieure à celle qui donne la PME",
+            how=how,
         )
     return say(
         "fishing pressure may be above or below the level that gives MSY",
@@ -50,8 +64,8 @@ def status_paragraph(
     """The conclusion, then the figures behind it. It is tentative unless all checks pass."""
     overfished, overfishing = kobe["red"] + kobe["yellow"], kobe["red"] + kobe["orange"]
     conclusion = say(
-        "{lead} {biomass}, and {fishing}.",
-        "{lead} {biomass}, et {fishing}.",
+        "{lead} {biomass}, and that {fishing}.",
+        "{lead} {biomass}, et que {fishing}.",
         lead=say("The fit indicates that", "L'ajustement indique que")
         if verdict == "pass"
         else say("The fit suggests, tentatively, that", "L'ajustement suggère, sous réserve, que"),
@@ -60,7 +74,8 @@ def status_paragraph(
     )
     figures = say(
         "{when}, B/Bmsy was {b} and F/Fmsy was {f}. The probability that biomass was below Bmsy "
-        "is {overfished}, and that F was above Fmsy, {overfishing}. MSY, in {unit} a year, is {msy}.",
+        "is {overfished}, and that F was above Fmsy, {overfishing}. MSY, in {unit} a year, is "
+        "{msy}.",
         "{when}, B/Bpme valait {b} et F/Fpme {f}. La probabilité que la biomasse ait été sous Bpme "
         "est de {overfished}, et celle que F ait dépassé Fpme, de {overfishing}. La PME, en {unit} "
         "par an, vaut {msy}.",

@@ -1,0 +1,90 @@
+"""Layers that many charts are made of."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from stockbook.charts import figure
+from stockbook.core.language import Text
+
+HALF_WIDTH = 240
+
+
+def value_axis(title: Text | str, top: float | None = None, field: str = "estimate") -> alt.Y:
+    """A vertical axis from zero, cut at `top` so that a wide band cannot flatten the line."""
+    scale = alt.Scale(domain=[0, top], nice=False) if top else alt.Scale()
+    return alt.Y(f"{field}:Q", title=str(title), scale=scale)
+
+
+def ceiling(frame: pd.DataFrame, *shown: Any) -> float:
+    """The top of the bands, but at most 2.5 times the highest estimate or other value `shown`."""
+    values = np.concatenate([np.ravel(each) for each in (frame["estimate"], *shown)])
+    highest = float(np.max(values[np.isfinite(values)], initial=0.0)) or 1.0
+    return 1.05 * max(highest, min(2.5 * highest, float(np.nan_to_num(frame["upper"].max()))))
+
+
+def band_and_line(
+    frame: pd.DataFrame, x: alt.X, y: alt.Y, colour: str = figure.BLUE, top: float = np.inf
+) -> alt.LayerChart:
+    """`estimate` as a line over its 95% band."""
+    chart = figure.base(frame.assign(upper=frame["upper"].clip(upper=2 * top))).encode(x=x)
+    lower = y.copy()
+    lower["shorthand"] = "lower:Q"
+    band = chart.mark_area(opacity=0.2, color=colour, clip=True).encode(y=lower, y2="upper:Q")
+    return band + chart.mark_line(color=colour, strokeWidth=2, clip=True).encode(y=y)
+
+
+def reference_line(value: float, channel: str = "y") -> alt.Chart:
+    """A dashed line across the chart."""
+    line = figure.base(pd.DataFrame({"at": [value]}))
+    return line.mark_rule(color=figure.INK, strokeDash=[4, 3], clip=True).encode(
+        **{channel: "at:Q"}
+    )
+
+
+def dots(frame: pd.DataFrame, x: alt.X, field: str = "observed") -> alt.Chart:
+    """Observations."""
+    chart = figure.base(frame).mark_circle(color=figure.INK, size=32, opacity=1, clip=True)
+    return chart.encode(x=x, y=f"{field}:Q")
+
+
+def dated_path(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.LayerChart:
+    """Points joined in order of `year`, with the first and last labelled."""
+    path = figure.base(frame).encode(x=x, y=y, order="year:Q")
+    ends = figure.base(frame.iloc[[0, -1]]).encode(x=x, y=y)
+    last = figure.base(frame.iloc[[-1]]).encode(x=x, y=y)
+    text = {"dy": -12, "fontWeight": "bold", "fontSize": 12}
+    return alt.layer(
+        path.mark_line(color=figure.INK, strokeWidth=1, opacity=0.7, clip=True),
+        path.mark_circle(color=figure.INK, size=22, opacity=1, clip=True),
+        last.mark_point(shape="diamond", size=110, fill="white", color=figure.INK, opacity=1),
+        ends.mark_text(stroke="white", strokeWidth=3, opacity=0.8, **text).encode(text="year:N"),
+        ends.mark_text(color=figure.INK, **text).encode(text="year:N"),
+    )
+
+
+def labelled_lines(frame: pd.DataFrame, x: alt.X, y: alt.Y, names: Sequence[str]) -> alt.Chart:
+    """One line a `series`, told apart by colour and dash."""
+    legend = alt.Legend(columns=1 if max(map(len, names)) > 32 else 2 if len(names) > 4 else 4)
+    return (
+        figure.base(frame)
+        .mark_line(strokeWidth=2, clip=True)
+        .encode(
+            x=x,
+            y=y,
+            color=figure.series_colour(names).legend(legend),
+            strokeDash=figure.series_dash(names).legend(legend),
+        )
+    )
+
+
+def panels(charts: Sequence[Any], *, columns: int = 2, height: int = 150) -> Any:
+    """Small charts in rows. A single one gets the full size."""
+    if len(charts) == 1:
+        return alt.vconcat(charts[0])
+    width = {1: figure.WIDTH, 2: HALF_WIDTH, 3: 150}[columns]
+    sized = [chart.properties(width=width, height=height) for chart in charts]
+    return alt.concat(*sized, columns=columns)

@@ -1,0 +1,183 @@
+"""Priors and posteriors of any fit that has both."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+
+from stockbook.charts import figure, layers
+from stockbook.charts.figure import Figure
+from stockbook.core.arguments import one_of
+from stockbook.core.errors import DataError
+from stockbook.core.language import say
+from stockbook.core.priors import Fixed, Prior, given_priors
+
+__all__ = ["joint", "prior_densities", "prior_posterior", "traces"]
+
+_MOST_PANELS = 12
+_BINS = 120
+
+
+def _chosen_draws(fit: Any, parameters: Sequence[str] | None) -> dict[str, np.ndarray]:
+    """Draws by (chain, draw) of the parameters asked for, or of those that have a prior."""
+    if not hasattr(fit, "_parameter_draws"):
+        raise DataError(
+            say(
+                "This chart needs a fit with priors, such as one from bayes_fox or "
+                "bayes_depletion.",
+                "Ce graphique demande un ajustement avec lois a priori, comme ceux de bayes_fox ou "
+                "de bayes_depletion.",
+            )
+        )
+    draws = {
+        name: v for name, v in fit._parameter_draws().items() if np.ndim(v) == 2 and np.ptp(v) > 0
+    }
+    if parameters is None:
+        parameters = [name for name in fit.priors if name in draws][:_MOST_PANELS] or list(draws)[
+            :1
+        ]
+    names = [parameters] if isinstance(parameters, str) else parameters
+    return {name: draws[one_of("parameters", name, draws)] for name in names}
+
+
+def _axis(channel: Any, field: str, name: str, low: float, high: float) -> Any:
+    """Logarithmic where the values span more than a factor of ten."""
+    is_log = low > 0 and high / low > 10
+    scale = alt.Scale(
+        type="log" if is_log else "linear", domain=[low, high], nice=False, zero=False
+    )
+    style = "~s" if high >= 1e4 else "~e" if high < 1e-3 else "~g"
+    axis = alt.Axis(grid=False, tickCount=4, format=style, labelOverlap=True, labelFlush=False)
+    if is_log:
+        powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+        ticks = np.outer(powers, [1, 3] if high / low < 300 else [1]).ravel()
+        axis["values"] = [float(f"{tick:.1g}") for tick in ticks if low <= tick <= high]
+    return channel(f"{field}:Q", title=name, scale=scale, axis=axis)
+
+
+def _density_panel(name: str, prior: Prior | None, draws: np.ndarray | None) -> Any:
+    ranges = [] if draws is None else [np.quantile(draws, [0.001, 0.999])]
+    if prior is not None:
+        wide = prior.quantile([0.005, 0.995])
+        # A vague prior must not squeeze the posterior into a spike.
+        ranges.append(np.clip(wide, ranges[0][0] / 10, ranges[0][1] * 10) if ranges else wide)
+    low, high = max(float(np.min(ranges)), 1e-300), float(np.max(ranges))
+    x = _axis(alt.X, "value", name, low, high)
+    edges = (np.geomspace if x["scale"]["type"] == "log" else np.linspace)(low, high, _BINS + 1)
+    middles, curves = (edges[1:] + edges[:-1]) / 2, {}
+    if prior is not None:
+        curves[str(say("Prior", "A priori"))] = prior.density(middles) * np.diff(edges)
+    if draws is not None:
+        counts = np.histogram(draws, edges)[0] / draws.size
+        spread = np.ptp(np.searchsorted(edges, np.quantile(draws, [0.16, 0.84]))) / 2
+        curves[str(say("Posterior", "A posteriori"))] = gaussian_filter1d(
+            counts, max(0.5, 0.2 * spread)
+        )
+    frame = pd.concat(
+        pd.DataFrame({"value": middles, "density": v, "series": k}) for k, v in curves.items()
+    )
+    names = [str(say("Prior", "A priori")), str(say("Posterior", "A posteriori"))]
+    scale = alt.Scale(domain=names, range=[figure.GREY, figure.BLUE])
+    fill = alt.Fill(
+        "series:N", title=None, scale=scale, legend=None if draws is None else alt.Legend()
+    )
+    y = alt.Y("density:Q", axis=None, stack=None)
+    return figure.base(frame).mark_area(opacity=0.5).encode(x=x, y=y, fill=fill)
+
+
+def prior_posterior(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
+    """Each parameter's prior behind its posterior. A posterior like its prior learnt nothing."""
+    draws = _chosen_draws(fit, parameters)
+    charts = [_density_panel(name, fit.priors.get(name), values) for name, values in draws.items()]
+    caption = say(
+        "{title}. Prior (grey) and posterior (blue) distributions.",
+        "{title}. Lois a priori (en gris) et a posteriori (en bleu).",
+        title=fit._title(),
+    )
+    return figure.finish(layers.panels(charts, columns=3, height=100), caption, fit)
+
+
+def prior_densities(priors: Mapping[str, Prior | float]) -> Figure:
+    """The densities of priors given by name, before any fit. Fixed values are not drawn."""
+    free = {k: p for k, p in given_priors(priors, priors).items() if not isinstance(p, Fixed)}
+    if not free:
+        raise DataError(
+            say(
+                "Every value is fixed, so there is no density to draw. Give a prior such as "
+                "Uniform.",
+                "Toutes les valeurs sont fixées : il n'y a pas de densité à tracer. Donnez une loi "
+                "telle que Uniform.",
+            )
+        )
+    charts = [
+        _density_panel(name, prior, None).properties(width=150, height=80)
+        for name, prior in free.items()
+    ]
+    return figure.finish(
+        alt.concat(*charts, columns=3), say("Prior distributions.", "Lois a priori.")
+    )
+
+
+def traces(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
+    """Each chain's draws in order. Chains that have converged overlap like one band of noise."""
+    charts = []
+    for name, values in _chosen_draws(fit, parameters).items():
+        steps = np.arange(0, values.shape[1], max(1, values.shape[1] // 200))
+        frame = pd.concat(
+            pd.DataFrame({"step": steps, "value": chain[steps], "series": str(number)})
+            for number, chain in enumerate(values, start=1)
+        )
+        colour = figure.series_colour(list(frame["series"].unique())).title(
+            str(say("Chain", "Chaîne"))
+        )
+        y = _axis(alt.Y, "value", name, frame["value"].min(), frame["value"].max())
+        x = alt.X("step:Q", title=str(say("Draw", "Tirage"))).axis(grid=False, tickCount=4)
+        charts.append(
+            figure.base(frame)
+            .mark_line(strokeWidth=0.6, opacity=0.8)
+            .encode(x=x, y=y, color=colour)
+        )
+    caption = say(
+        "{title}. Traces of the chains, thinned.",
+        "{title}. Tracé des chaînes, éclairci.",
+        title=fit._title(),
+    )
+    return figure.finish(layers.panels(charts, height=80), caption, fit)
+
+
+def joint(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
+    """Draws of parameters in pairs: by default r, K and q, or N1 and q."""
+    if parameters is None:
+        known = list(getattr(fit, "_parameter_draws", dict)())
+        usual = [
+            next((k for k in known if k.split("[")[0] == stem), "")
+            for stem in ("r", "K", "N1", "q")
+        ]
+        parameters = [name for name in usual if name and np.ptp(fit._parameter_draws()[name]) > 0]
+    draws = {name: values.ravel() for name, values in _chosen_draws(fit, parameters).items()}
+    if len(draws) < 2:
+        raise DataError(
+            say(
+                "A joint plot needs two parameters that are not fixed. Name them in parameters=.",
+                "Un nuage conjoint demande deux paramètres non fixés. Nommez-les dans parameters=.",
+            )
+        )
+    charts = []
+    for first, second in itertools.combinations(draws, 2):
+        frame = pd.DataFrame({"x": draws[first], "y": draws[second]})
+        frame = frame.iloc[:: max(1, len(frame) // 800)]
+        x = _axis(alt.X, "x", first, frame["x"].min(), frame["x"].max())
+        y = _axis(alt.Y, "y", second, frame["y"].min(), frame["y"].max())
+        charts.append(figure.base(frame).mark_circle(size=10, opacity=0.3).encode(x=x, y=y))
+    caption = say(
+        "{title}. Joint posterior. A narrow ridge means that the data cannot tell two parameters "
+        "apart.",
+        "{title}. Loi a posteriori conjointe. Une crête étroite signifie que les données ne "
+        "séparent pas deux paramètres.",
+        title=fit._title(),
+    )
+    return figure.finish(layers.panels(charts, columns=3, height=150), caption, fit)

@@ -1,0 +1,242 @@
+"""Stock status: the Kobe plot, comparisons of fits, and projections."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from stockbook.charts import figure, layers
+from stockbook.charts.figure import Figure
+from stockbook.charts.stocks import every_year, require_status
+from stockbook.core.arguments import instance_of
+from stockbook.core.blocks import YEAR
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, probability, say
+from stockbook.production.comparison import Comparison
+from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS
+from stockbook.production.projection import Projection
+from stockbook.production.results import ProductionFit
+
+__all__ = ["comparison", "kobe", "kobe_matrix", "projection"]
+
+# The usual Kobe colours, pale enough to print, and each named in words as well.
+_TINTS = {"green": "#b5e3d3", "orange": "#fadfa8", "yellow": "#fbf7c4", "red": "#efb596"}
+_RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
+_CLOUD = 600
+
+
+def _kobe_frame(points: pd.DataFrame, names: dict[str, str]) -> tuple[Any, alt.X, alt.Y]:
+    """The four quadrants, wide enough for `points`, and their axes."""
+    right, top = (max(2.0, 1.12 * float(points[key].max())) for key in _RATIOS)
+    x = alt.X("B_Bmsy:Q", title=str(B_BMSY), scale=alt.Scale(domain=[0, right], nice=False)).axis(
+        grid=False
+    )
+    y = alt.Y("F_Fmsy:Q", title=str(F_FMSY), scale=alt.Scale(domain=[0, top], nice=False)).axis(
+        grid=False
+    )
+    corners = {"red": (0, top), "orange": (right, top), "yellow": (0, 0), "green": (right, 0)}
+    frame = pd.DataFrame(
+        [(*corners[key], 1, 1, names[key]) for key in corners],
+        columns=[*_RATIOS, "x2", "y2", "name"],
+    )
+    scale = alt.Scale(domain=list(frame["name"]), range=[_TINTS[key] for key in corners])
+    legend = alt.Legend(columns=2, direction="horizontal", symbolType="square", symbolSize=160)
+    fill = alt.Fill("name:N", title=None, scale=scale, legend=legend)
+    background = figure.base(frame).mark_rect().encode(x=x, y=y, x2="x2:Q", y2="y2:Q", fill=fill)
+    return background + layers.reference_line(1, "x") + layers.reference_line(1), x, y
+
+
+def kobe(fit: ProductionFit | Comparison) -> Figure:
+    """A fit's path and the uncertainty of its status, or the status of each fit of a comparison."""
+    if isinstance(fit, Comparison):
+        return _shared_kobe(fit)
+    path = (
+        require_status(fit)
+        .trajectory()["estimate"]
+        .unstack("quantity")[list(_RATIOS)]
+        .reset_index()
+    )
+    draws = pd.DataFrame(dict(zip(_RATIOS, fit._status_draws(), strict=True)))
+    reach = draws.quantile([0.95]).clip(upper=3 * path[list(_RATIOS)].max(), axis=1)
+    chances = fit.kobe()
+    names = {
+        key: str(say("{name}: {p}", "{name} : {p}", name=name, p=probability(chances[key])))
+        for key, name in QUADRANTS.items()
+    }
+    background, x, y = _kobe_frame(pd.concat([path, reach]), names)
+    cloud = figure.base(draws.iloc[:: max(1, len(draws) // _CLOUD)].round(4))
+    cloud = cloud.mark_circle(size=12, opacity=0.3, color=figure.BLUE, clip=True).encode(x=x, y=y)
+    caption = say(
+        "{title}. Kobe plot: the path from {first} to {last}, with the uncertainty of current "
+        "status (blue points) and the probability of each quadrant.",
+        "{title}. Diagramme de Kobe : trajectoire de {first} à {last}, incertitude sur l'état "
+        "actuel (points bleus) et probabilité de chaque quadrant.",
+        title=fit._title(),
+        first=path["year"].iloc[0],
+        last=path["year"].iloc[-1],
+    )
+    chart = (background + cloud + layers.dated_path(path, x, y)).properties(width=440, height=320)
+    return figure.finish(chart, caption, fit)
+
+
+def _drawable(fits: Comparison) -> dict[str, ProductionFit]:
+    """The fits that have a status, by a display name that is starred if a check fails."""
+    instance_of("fits", fits, Comparison, "sb.production.compare({label: fit})")
+    known = fits.summary()["MSY"].notna()
+    if not known.any():
+        raise DataError(
+            say(
+                "None of these fits has a status to draw. Their summary gives the reasons.",
+                "Aucun de ces ajustements n'a d'état à tracer. Leur résumé en donne les raisons.",
+            )
+        )
+    return {
+        f"{fits.labels[key]}{' *' if fit.verdict == 'fail' else ''}": fit
+        for key, fit in fits.fits.items()
+        if known[key]
+    }
+
+
+def _star_note(fits: Comparison, drawn: dict[str, ProductionFit]) -> Text:
+    star = say(
+        " A star marks a fit that fails a check.",
+        " Une étoile signale un ajustement en échec à un contrôle.",
+    )
+    absent = say(
+        " Fits with no status are not drawn.",
+        " Les ajustements sans diagnostic ne sont pas tracés.",
+    )
+    return say(
+        "{star}{absent}",
+        "{star}{absent}",
+        star=star if any(fit.verdict == "fail" for fit in drawn.values()) else "",
+        absent=absent if len(drawn) < len(fits.labels) else "",
+    )
+
+
+def _shared_kobe(fits: Comparison) -> Figure:
+    drawn = _drawable(fits)
+    rows = [fit.summary().loc[list(_RATIOS)].to_numpy().ravel() for fit in drawn.values()]
+    frame = pd.DataFrame(rows, columns=["B_Bmsy", "left", "right", "F_Fmsy", "low", "high"])
+    frame = frame.clip(upper=1e3).assign(
+        number=range(1, len(drawn) + 1),
+        name=[f"{number}. {name}" for number, name in enumerate(drawn, start=1)],
+        usable=[f.verdict != "fail" for f in drawn.values()],
+    )
+    background, x, y = _kobe_frame(frame, {key: str(name) for key, name in QUADRANTS.items()})
+    base, whisker = figure.base(frame), {"color": figure.GREY, "opacity": 0.7, "clip": True}
+    # Names would collide, so points carry numbers, and a key stands beside the plot.
+    solid = alt.condition("datum.usable", alt.value(figure.INK), alt.value("white"))
+    ink = alt.condition("datum.usable", alt.value("white"), alt.value(figure.INK))
+    plot = alt.layer(
+        background,
+        base.mark_rule(**whisker).encode(x="left:Q", x2="right:Q", y=y),
+        base.mark_rule(**whisker).encode(y="low:Q", y2="high:Q", x=x),
+        base.mark_point(size=240, color=figure.INK, strokeWidth=1, opacity=1).encode(
+            x=x, y=y, fill=solid
+        ),
+        base.mark_text(fontSize=10, fontWeight="bold").encode(x=x, y=y, text="number:N", color=ink),
+    )
+    key = base.mark_text(align="left", color=figure.INK, limit=200).encode(
+        y=alt.Y("number:O", axis=None), text="name:N", x=alt.value(0)
+    )
+    chart = alt.hconcat(
+        plot.properties(width=380, height=320), key.properties(width=120, height=15 * len(frame))
+    )
+    caption = say(
+        "{title}. Kobe plot of current status, with 95% intervals.{star}",
+        "{title}. Diagramme de Kobe de l'état actuel, avec les intervalles à 95 %.{star}",
+        title=fits._title(),
+        star=_star_note(fits, drawn),
+    )
+    return figure.finish(chart, caption, fits)
+
+
+def overlaid(paths: dict[str, pd.DataFrame]) -> Any:
+    """B/Bmsy and F/Fmsy of several trajectories, one line each."""
+    charts = []
+    for key, title in _RATIOS.items():
+        frame = pd.concat(
+            every_year(path.loc[key]).assign(series=name) for name, path in paths.items()
+        )
+        lines = layers.labelled_lines(
+            frame, figure.year_axis(frame["year"]), layers.value_axis(title), list(paths)
+        )
+        charts.append(lines + layers.reference_line(1))
+    return layers.panels(charts, height=200)
+
+
+def comparison(fits: Comparison) -> Figure:
+    """The trajectories of compared fits, overlaid."""
+    drawn = _drawable(fits)
+    caption = say(
+        "{title}. Biomass and fishing mortality over their levels at MSY.{star}",
+        "{title}. Biomasse et mortalité par pêche rapportées à leur niveau à la PME.{star}",
+        title=fits._title(),
+        star=_star_note(fits, drawn),
+    )
+    return figure.finish(
+        overlaid({name: fit.trajectory() for name, fit in drawn.items()}), caption, fits
+    )
+
+
+def _checked_projection(future: Any) -> Projection:
+    return instance_of("future", future, Projection, "sb.production.project(fit)")
+
+
+def projection(future: Projection) -> Figure:
+    """B/Bmsy in the past and under each scenario, and the chance of being green."""
+    past = _checked_projection(future).history.loc["B_Bmsy"]
+    names = {key: str(label) for key, label in future.labels.items()}
+    ahead = pd.concat(
+        pd.concat([past.tail(1), future.trajectories.xs((key, "B_Bmsy"))]).assign(series=name)
+        for key, name in names.items()
+    ).reset_index()
+    past = past.tail(25).reset_index()
+    top = layers.ceiling(pd.concat([past, ahead]), 1.0)
+    x, y = figure.year_axis([*past["year"], *ahead["year"]]), layers.value_axis(B_BMSY, top)
+    chart = layers.band_and_line(past, x, y, figure.GREY, top) + layers.reference_line(1)
+    if len(names) <= 3:  # more bands than this hide each other
+        bands = figure.base(ahead).mark_area(opacity=0.15, clip=True)
+        fill = alt.Fill(
+            "series:N", scale=figure.series_colour(list(names.values()))["scale"], legend=None
+        )
+        chart += bands.encode(x=x, y="lower:Q", y2="upper:Q", fill=fill)
+    chart += layers.labelled_lines(ahead, x, y, list(names.values()))
+    caption = say(
+        "{title}. Median B/Bmsy, past (grey) and by scenario. Bands are 95% intervals.",
+        "{title}. B/Bpme médian, passé (en gris) et par scénario. Les bandes sont des intervalles "
+        "à 95 %.",
+        title=future._title(),
+    )
+    return figure.finish(chart, caption, future)
+
+
+def kobe_matrix(future: Projection) -> Figure:
+    """The Kobe II matrix as a coloured grid."""
+    frame = _checked_projection(future).probabilities["green"].reset_index()
+    frame["scenario"] = [str(future.labels[key]) for key in frame["scenario"]]
+    frame["text"] = [str(probability(share)) for share in frame["green"]]
+    base = figure.base(frame).encode(
+        x=alt.X("year:O", title=str(YEAR)).axis(labelAngle=0, labelOverlap=True),
+        y=alt.Y("scenario:N", title=None, sort=None).axis(labelLimit=220),
+    )
+    scale = alt.Scale(
+        domain=[0, 0.5, 1], range=["#e8925a", "#fdf9dd", "#6db6de"], interpolate="rgb"
+    )
+    chart = base.mark_rect(stroke="white").encode(
+        color=alt.Color("green:Q", scale=scale, legend=None)
+    )
+    years = frame["year"].nunique()
+    if years <= 12:
+        chart += base.mark_text(color=figure.INK).encode(text="text:N")
+    caption = say(
+        "{name}: Kobe II matrix, the probability that B ≥ Bmsy and F ≤ Fmsy, from low (orange) to "
+        "high (blue).",
+        "{name} : matrice de Kobe II, probabilité que B ≥ Bpme et F ≤ Fpme, de faible (orange) à "
+        "forte (bleu).",
+        name=future.name,
+    )
+    size = {"width": int(np.clip(60 * years, 200, 440)), "height": 26 * len(future.labels)}
+    return figure.finish(chart.properties(**size), caption, future)

@@ -1,0 +1,217 @@
+"""A stock's data, and how a production model fits them."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from stockbook.charts import figure, layers
+from stockbook.charts.figure import Figure
+from stockbook.core.arguments import instance_of, one_of
+from stockbook.core.errors import DataError
+from stockbook.core.language import number, say
+from stockbook.data.stock import Stock, index_label
+from stockbook.production.curves import bmsy_over_k, surplus_rate
+from stockbook.production.equilibrium_result import EquilibriumFit
+from stockbook.production.labels import quantity_labels
+from stockbook.production.observations import checked_stock
+from stockbook.production.results import ProductionFit, require_indices
+from stockbook.production.shapes import known_shape, shape_name
+
+__all__ = ["biomass", "catch_index", "equilibrium", "observed_fitted", "production_curves"]
+
+
+def checked_fit(fit: Any) -> ProductionFit:
+    """`fit`, if it is a production fit of any kind."""
+    return instance_of("fit", fit, ProductionFit, "sb.fit_fox(stock), sb.bayes_fox(stock)")
+
+
+def require_status(fit: Any) -> ProductionFit:
+    """`fit`, if it has an MSY to measure the stock against."""
+    if np.isnan(checked_fit(fit).summary().loc["MSY", "estimate"]):
+        raise DataError(
+            say(
+                "This fit has no MSY, so there is no status to draw. Its checks give the reason.",
+                "Cet ajustement n'a pas de PME : il n'y a pas d'état à tracer. Ses contrôles en "
+                "donnent la raison.",
+            )
+        )
+    return fit
+
+
+def every_year(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame by year with a row for each gap, so that lines break there."""
+    years = pd.RangeIndex(frame.index.min(), frame.index.max() + 1, name="year")
+    return frame.reindex(years).reset_index()
+
+
+def catch_index(stock: Stock) -> Figure:
+    """Catches, above the indices. Several indices are each divided by their mean."""
+    x = figure.year_axis(checked_stock(stock).to_frame().index)
+    width = 0.8 * figure.WIDTH / (x["scale"]["domain"][1] - x["scale"]["domain"][0])
+    title = say("Catch ({unit})", "Captures ({unit})", unit=stock.unit)
+    bars = figure.base(stock.catch.reset_index()).mark_bar(size=min(width, 30), color=figure.SKY)
+    charts = [bars.encode(x=x, y=layers.value_axis(title, field="catch"))]
+    if stock.index.count().sum():
+        several = stock.index.shape[1] > 1
+        shown = stock.index / stock.index.mean() if several else stock.index
+        names = [str(index_label(name)) for name in shown]
+        frame = pd.concat(
+            every_year(values.to_frame("estimate")).assign(series=name)
+            for name, (_, values) in zip(names, shown.items(), strict=True)
+        )
+        title = (
+            say("Index over its mean", "Indice rapporté à sa moyenne")
+            if several
+            else say("Abundance index", "Indice d'abondance")
+        )
+        colour = figure.series_colour(names) if several else alt.value(figure.BLUE)
+        base = figure.base(frame).encode(x=x, y=layers.value_axis(title), color=colour)
+        shape = alt.Shape("series:N", title=None, scale=alt.Scale(domain=names))
+        points = base.mark_point(filled=True, opacity=1, size=36)
+        charts.append(base.mark_line() + (points.encode(shape=shape) if several else points))
+        caption = say(
+            "{n}: catches and abundance index.",
+            "{n} : captures et indice d'abondance.",
+            n=stock.name,
+        )
+    else:
+        caption = say("{n}: catches.", "{n} : captures.", n=stock.name)
+    return figure.finish(layers.panels(charts, columns=1, height=140), caption, stock)
+
+
+def index_panels(frame: pd.DataFrame) -> Any:
+    """For each index of a frame by index and year, `observed` over an estimate and its band."""
+    charts = []
+    for name, rows in frame.groupby(level="index", sort=False):
+        rows = rows.droplevel("index")
+        top, x = layers.ceiling(rows, rows["observed"]), figure.year_axis(rows.index)
+        y = layers.value_axis(index_label(name), top)
+        charts.append(
+            layers.band_and_line(every_year(rows), x, y, top=top)
+            + layers.dots(rows.reset_index(), x)
+        )
+    return layers.panels(charts)
+
+
+def observed_fitted(fit: ProductionFit) -> Figure:
+    """Each index, observed and as the model fits it."""
+    caption = say(
+        "{title}. Observed index (points), and fitted index with its 95% interval (line and band).",
+        "{title}. Indice observé (points) et indice ajusté, avec son intervalle à 95 % (ligne et "
+        "bande).",
+        title=checked_fit(fit)._title(),
+    )
+    return figure.finish(index_panels(require_indices(fit).fitted()), caption, fit)
+
+
+def _history(fit: ProductionFit) -> pd.DataFrame:
+    """By year: the effort multiplier, with the yield and abundance that went with it."""
+    if isinstance(fit, EquilibriumFit):
+        columns = {"multiplier": "multiplier", "catch": "yield", "index": "index"}
+        return fit.series[list(columns)].rename(columns=columns).reset_index()
+    path = fit.trajectory()["estimate"]
+    if not path["F"].iloc[-1] > 0:
+        raise DataError(
+            say(
+                "Nothing was caught in the last year, so effort has no multiplier. Fit up to an "
+                "earlier year with stock.select(last_year=).",
+                "Rien n'a été pêché la dernière année : l'effort n'a pas de multiplicateur. "
+                "Ajustez jusqu'à une année antérieure avec stock.select(last_year=).",
+            )
+        )
+    history = {"multiplier": path["F"] / path["F"].iloc[-1], "yield": fit.stock.catch}
+    return pd.DataFrame(history | {"B_K": path["B_K"]}).reset_index()
+
+
+def equilibrium(fit: ProductionFit) -> Figure:
+    """Equilibrium yield and abundance against the effort multiplier, with the years' path."""
+    history, curves = _history(checked_fit(fit)), fit.equilibrium()
+    widest = float(curves.index.get_level_values("multiplier").max())
+    x = alt.X(
+        "multiplier:Q",
+        title=str(say("Effort multiplier (1 = current)", "Multiplicateur d'effort (1 = actuel)")),
+        scale=alt.Scale(domain=[0, widest], nice=False),
+    )
+    titles = {
+        "yield": say("Yield ({unit})", "Production ({unit})", unit=fit.stock.unit),
+        "index": say("Abundance index", "Indice d'abondance"),
+        "B_K": say("Abundance, B/K", "Abondance, B/K"),
+    }
+    charts = []
+    for key in [key for key in titles if key in history]:
+        curve = curves.loc[key].reset_index()
+        top = 1.05 * layers.ceiling(curve, history[key])
+        y = layers.value_axis(titles[key], top)
+        path = layers.dated_path(history.assign(estimate=history[key]), x, y)
+        charts.append(
+            layers.band_and_line(curve, x, y, top=top) + layers.reference_line(1, "x") + path
+        )
+    caption = say(
+        "{title}. Yield and abundance at equilibrium against the effort multiplier, with 95% "
+        "intervals, and the path of past years. The dashed line is current effort.",
+        "{title}. Production et abondance à l'équilibre selon le multiplicateur d'effort, avec les "
+        "intervalles à 95 %, et trajectoire des années passées. Les tirets marquent l'effort "
+        "actuel.",
+        title=fit._title(),
+    )
+    return figure.finish(layers.panels(charts, height=220), caption, fit)
+
+
+def biomass(
+    fit: ProductionFit, quantity: str = "B_Bmsy", *, truth: pd.DataFrame | None = None
+) -> Figure:
+    """B/Bmsy by year, or another `quantity` of `fit.trajectory()`, such as "B" or "F_Fmsy".
+
+    `truth` is the table from `simulate_stock`, to draw the real values over the estimate.
+    """
+    paths = require_status(fit).trajectory()
+    rows = paths.loc[one_of("quantity", quantity, paths.index.unique("quantity"))]
+    summary = fit.summary()["estimate"]
+    targets = {
+        "B": summary.get("Bmsy"),
+        "F": summary.get("Fmsy"),
+        "B_K": summary["B_K"] / summary["B_Bmsy"],
+    }
+    target = targets.get(quantity, 1.0)
+    known = None if truth is None else truth[one_of("quantity", quantity, truth.columns)]
+    top, x = (
+        layers.ceiling(rows, target, [] if known is None else known),
+        figure.year_axis(rows.index),
+    )
+    label = quantity_labels(fit.stock.unit)[quantity]
+    chart = layers.band_and_line(every_year(rows), x, layers.value_axis(label, top), top=top)
+    chart += layers.reference_line(target)
+    if known is not None:
+        chart += layers.dots(known.rename("observed").reset_index(), x)
+    caption = say(
+        "{title}. {label}, with its 95% interval. The dashed line is the level at MSY.{truth}",
+        "{title}. {label}, avec son intervalle à 95 %. Les tirets marquent le niveau de la "
+        "PME.{truth}",
+        title=fit._title(),
+        label=label,
+        truth=""
+        if known is None
+        else say(" Points are the true values.", " Les points sont les vraies valeurs."),
+    )
+    return figure.finish(chart, caption, fit)
+
+
+def production_curves(*shapes: str | float) -> Figure:
+    """Surplus production against biomass, for "fox", "schaefer" or values of m."""
+    depletion, curves = np.linspace(0.0005, 1, 200), {}
+    for shape in shapes or ("schaefer", "fox"):
+        name, m = known_shape(shape)
+        label = str(
+            say("{name} (m = {m})", "{name} (m = {m})", name=shape_name(name), m=number(m, None))
+        )
+        surplus = depletion * surplus_rate(np.log(depletion), 1.0, m) / bmsy_over_k(m)
+        curves[label] = pd.DataFrame({"B_K": depletion, "estimate": surplus, "series": label})
+    y = layers.value_axis(say("Surplus production / MSY", "Production excédentaire / PME"), 1.05)
+    chart = layers.labelled_lines(pd.concat(curves), alt.X("B_K:Q", title="B/K"), y, list(curves))
+    caption = say(
+        "Production curves. Each peaks at its own Bmsy.",
+        "Courbes de production. Chacune culmine à sa propre Bpme.",
+    )
+    return figure.finish(chart, caption)

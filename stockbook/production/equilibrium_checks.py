@@ -1,0 +1,98 @@
+"""Checks of a pseudo-equilibrium fit."""
+
+import numpy as np
+
+from stockbook.core.checks import Check
+from stockbook.core.language import number, percent, say
+from stockbook.production.equilibrium_result import EquilibriumFit
+from stockbook.production.fit_checks import runs_check, shape_check
+
+
+def _slope_check(fit: EquilibriumFit) -> Check:
+    flat = float(np.mean(fit.draws["F_Fmsy"][1:] <= 0))
+    label = say("Index against effort", "Indice en fonction de l'effort")
+    if not fit._has_msy:
+        message = say(
+            "The index does not fall as effort rises, so there is no MSY. Check that the index "
+            "follows this stock, or try another index or method.",
+            "L'indice ne baisse pas quand l'effort augmente : il n'y a pas de PME. Vérifiez que "
+            "l'indice suit bien ce stock, ou essayez un autre indice ou une autre méthode.",
+        )
+        return Check("slope", label, "fail", flat, message)
+    if flat > 0.025:
+        message = say(
+            "The index falls too little with effort to put an upper limit on MSY. Add years of "
+            "contrasting effort, fix the shape, or try another index or method.",
+            "L'indice baisse trop peu avec l'effort pour borner la PME. Ajoutez des années à "
+            "l'effort contrasté, fixez la forme, ou essayez un autre indice ou une autre méthode.",
+        )
+        return Check("slope", label, "fail", flat, message)
+    message = say("The index falls as effort rises.", "L'indice baisse quand l'effort augmente.")
+    return Check("slope", label, "pass", flat, message)
+
+
+def _significance_check(fit: EquilibriumFit) -> Check:
+    label = say("Significance", "Significativité")
+    figures = say(
+        "R² = {r2}, p = {p}", "R² = {r2} ; p = {p}", r2=number(fit.r2, 2), p=number(fit.p_value, 2)
+    )
+    if fit.p_value < 0.05:
+        message = say(
+            "The fit is significant ({f}).", "L'ajustement est significatif ({f}).", f=figures
+        )
+        return Check("significance", label, "pass", fit.p_value, message)
+    message = say(
+        "The fit is not significant ({f}), so it is no diagnosis. Try another index or method.",
+        "L'ajustement n'est pas significatif ({f}) : il ne vaut pas diagnostic. Essayez un autre "
+        "indice ou une autre méthode.",
+        f=figures,
+    )
+    return Check("significance", label, "fail", fit.p_value, message)
+
+
+def _range_check(fit: EquilibriumFit) -> Check:
+    reach = float(fit.series["averaged"].max() * fit.draws["F_Fmsy"][0])
+    label = say("Range of effort", "Gamme d'effort")
+    if reach >= 1:
+        message = say(
+            "The effort that gives MSY has been reached in the past.",
+            "L'effort qui donne la PME a déjà été atteint.",
+        )
+        return Check("effort_range", label, "pass", reach, message)
+    message = say(
+        "Effort never passed {share} of the effort at MSY, so MSY is extrapolated. Compare shapes.",
+        "L'effort n'a jamais dépassé {share} de celui de la PME, qui est donc extrapolée. Comparez "
+        "plusieurs formes.",
+        share=percent(reach),
+    )
+    return Check("effort_range", label, "warn", reach, message)
+
+
+def _decline_check(fit: EquilibriumFit) -> Check:
+    index = fit.series["index"]
+    third = max(2, len(index) // 3)
+    left = float(index.tail(third).mean() / index.head(third).mean())
+    label = say("Equilibrium assumption", "Hypothèse d'équilibre")
+    if left >= 0.5:
+        message = say(
+            "The index has not halved over the series.",
+            "L'indice n'a pas diminué de moitié sur la série.",
+        )
+        return Check("equilibrium", label, "pass", left, message)
+    message = say(
+        "The index fell by {fall} from the first third of the series to the last, so the stock "
+        "was far from equilibrium and MSY may be too high. Compare with a dynamic or Bayesian fit.",
+        "L'indice a baissé de {fall} entre le premier et le dernier tiers de la série : le stock "
+        "était loin de l'équilibre et la PME peut être surestimée. Comparez à un ajustement "
+        "dynamique ou bayésien.",
+        fall=percent(1 - left),
+    )
+    return Check("equilibrium", label, "warn", left, message)
+
+
+def equilibrium_checks(fit: EquilibriumFit) -> list[Check]:
+    """Whether there is a curve at all, and how far it can be trusted."""
+    checks = [_slope_check(fit), _significance_check(fit)]
+    if fit._has_msy:
+        checks += [_range_check(fit), _decline_check(fit), runs_check(fit.fitted())]
+    return checks + ([shape_check(fit.draws["m"][0])] if fit.shape == "pella" else [])
