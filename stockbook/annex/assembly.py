@@ -127,7 +127,7 @@ def _record_table(records: Sequence[Mapping[str, Any]]) -> Grid:
         caption=words(str(caption)),
         header=[words(str(label)) for label in header],
         rows=[[words(cell) for cell in row[: len(header)]] for row in rows],
-        align="lrll"[: len(header)],
+        align="llll"[: len(header)],
         tones=[""] * len(rows),
     )
 
