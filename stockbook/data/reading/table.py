@@ -219,7 +219,7 @@ class Table:
         if not any(any(parse_date(cell)) for cell in sample) or all(map(is_split_year, known)):
             return None
         readings = np.array(list(map(parse_date, column.levels)), "datetime64[us]")
-        readings[column.missing] = np.datetime64("NaT")
+        readings[column.missing] = np.datetime64("NaT", "us")
         valid = ~np.isnat(readings)
         if not column.mostly(valid.any(axis=1)):
             return None
