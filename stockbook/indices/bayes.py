@@ -17,7 +17,7 @@ from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import say
 from stockbook.indices.design import AVERAGE
-from stockbook.indices.glm_checks import gamma_check
+from stockbook.indices.glm_checks import gamma_check, groups_check
 from stockbook.indices.grid import Grid
 from stockbook.indices.parts import Fit, Part
 from stockbook.indices.prediction import index_draws, posterior_index
@@ -37,6 +37,7 @@ _ATTEMPTS = (
 _MAX_DENSE_VALUES = 30_000_000
 # With this many hauls in a typical group, its effect is better sampled directly than scaled.
 _WELL_SAMPLED = {"binomial": 100, "lognormal": 25, "gamma": 25}
+_MANY_HAULS = 200
 
 Group = tuple[Term, Term]
 
@@ -99,6 +100,8 @@ class _PartModel:
             key = f"z{place}|g{place}" if slope else f"1|g{place}"
             self.groups[key] = (slope, by), member, found, values
         self.spread = {"binomial": None, "lognormal": "sigma", "gamma": "alpha"}[fit.family]
+        # Many hauls pin the sum of a group's effect and the fixed ones, but neither of them.
+        self.correlated = any(fit.n.sum() > _MANY_HAULS * len(g[2]) for g in self.groups.values())
         self._check_size()
 
     def _check_size(self) -> None:
@@ -249,7 +252,8 @@ def fit_bayes(
         diverging = np.zeros((sampling.chains, sampling.draws), dtype=bool)
         for name, sampler in samplers.items():
             if sampler is not None:
-                raw[name], diverged = sampler.sample(sampling, seeds[name])
+                low_rank = models[name].correlated or sampling is not attempts[0]
+                raw[name], diverged = sampler.sample(sampling, seeds[name], low_rank=low_rank)
                 diverging |= diverged
         parts, index, draws = _assembled(models, raw, grid, diverging, sampling)
         watched = {name: draws.values[name] for name in ("index", *draws.spreads)}
@@ -259,6 +263,12 @@ def fit_bayes(
             break
     if parts["positive"].family == "gamma":
         findings.append(gamma_check(fits["positive"].sample, parts["positive"]))
+    if spreads := {
+        name.removeprefix("presence ").removesuffix(" sd"): float(np.median(draws.values[name]))
+        for name in draws.spreads
+        if name.startswith("presence ")
+    }:
+        findings.append(groups_check(spreads))
     return parts, index, draws, findings
 
 

@@ -244,6 +244,32 @@ def gamma_check(sample: Sample, part: Part) -> Check:
     return _check("gamma", label, ratio, fault if ratio > 1.5 else None, fine)
 
 
+def groups_check(spreads: Mapping[str, float]) -> Check:
+    """The logit is not linear, so very unequal groups have no typical member.
+
+    `spreads` has the standard deviation of each random effect on presence.
+    """
+    term = max(spreads, key=spreads.__getitem__)
+    fault = say(
+        "Presence varies so much with ({term}), by a standard deviation of {sd} in logits, that "
+        "the trend of a typical level may not be the fleet's. Compare with that term as an "
+        "ordinary factor, or keep only the vessels that fish for the species.",
+        "La présence varie tant avec ({term}), d'un écart type de {sd} en logits, que la tendance "
+        "d'une modalité typique peut ne pas être celle de la flottille. Comparez avec ce terme en "
+        "facteur ordinaire, ou ne gardez que les navires qui pêchent l'espèce.",
+        term=term,
+        sd=spreads[term],
+    )
+    fine = say(
+        "Groups are alike enough in presence for a typical one to stand for all.",
+        "Les groupes sont assez semblables en présence pour qu'un groupe typique les représente.",
+    )
+    label = say("Random effects", "Effets aléatoires")
+    return _check(
+        "random_effects", label, spreads[term], fault if spreads[term] > 1.5 else None, fine
+    )
+
+
 def rule_notes(sample: Sample, parts: Mapping[str, Part]) -> list[Text]:
     """What was predicted for levels whose effect has no finite estimate."""
     if "presence" not in parts:

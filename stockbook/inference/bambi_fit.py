@@ -48,8 +48,13 @@ class BambiSampler:
                     model.backend.model, backend="numba", var_names=self.names
                 )
 
-    def sample(self, sampling: Sampling, seed: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """Draws shaped (chain, draw, ...), and which of them diverged."""
+    def sample(
+        self, sampling: Sampling, seed: int, *, low_rank: bool = False
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Draws shaped (chain, draw, ...), and which of them diverged.
+
+        `low_rank` learns correlations between parameters, which makes each step much slower.
+        """
         nutpie = import_quietly("nutpie")
         _check_size(sampling, self.compiled.n_dim)
         steps, done = sampling.chains * (sampling.tune + sampling.draws), [0]
@@ -57,8 +62,13 @@ class BambiSampler:
         def count(chains: Sequence[Any]) -> None:
             done[0] = sum(chain.finished_draws for chain in chains)
 
-        # Older releases of nutpie cannot report progress, so the bar shows only the time spent.
-        counts = "progress_callback" in inspect.signature(nutpie.sample).parameters
+        accepted = inspect.signature(nutpie.sample).parameters
+        options: dict[str, Any] = {"target_accept": sampling.target_accept}
+        if "progress_callback" in accepted:  # otherwise the bar shows only the time spent
+            options["progress_callback"] = count
+        if low_rank:
+            old = {"low_rank_modified_mass_matrix": True}
+            options |= {"adaptation": "low_rank"} if "adaptation" in accepted else old
         with _quiet():
             sampler = nutpie.sample(
                 self.compiled,
@@ -70,8 +80,7 @@ class BambiSampler:
                 blocking=False,
                 progress_bar=False,
                 save_warmup=False,
-                target_accept=sampling.target_accept,
-                **({"progress_callback": count} if counts else {}),
+                **options,
             )
             trace = _wait(sampler, lambda: done[0] / steps)
         draws = {name: np.asarray(trace["posterior"][name]) for name in self.names}

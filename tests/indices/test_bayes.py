@@ -1,5 +1,7 @@
 """Each part of each model takes seconds to compile, so these tests make few fits."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import stockbook as sb
 from stockbook.indices import bayes
-from stockbook.indices.glm_checks import gamma_check
+from stockbook.indices.glm_checks import gamma_check, groups_check
 
 
 def test_bayes_agrees_with_maximum_likelihood_on_pcod(pcod):
@@ -57,8 +59,10 @@ def test_random_effect_recovers_the_truth(mixed):
 def test_seed_fixes_the_draws(mixed):
     glm, sampler, _ = mixed
     short = glm._draws.sampling.overridden(draws=20, tune=50)
-    first, again, other = (sampler.sample(short, seed)[0]["alpha"] for seed in (1, 1, 2))
-    assert np.array_equal(first, again) and not np.array_equal(first, other)
+    for low_rank in (False, True):
+        runs = (sampler.sample(short, seed, low_rank=low_rank) for seed in (1, 1, 2))
+        first, again, other = (draws["alpha"] for draws, _ in runs)
+        assert np.array_equal(first, again) and not np.array_equal(first, other)
     assert glm.record.seed == 5
 
 
@@ -71,9 +75,15 @@ def test_draws_survive_saving(mixed, tmp_path):
     assert loaded.idata["posterior"][name].equals(glm.idata["posterior"][name])
 
 
+def test_very_unequal_vessels_warn():
+    assert groups_check({"1|vessel": 0.4}).status == "pass"
+    check = groups_check({"1|zone": 0.4, "1|vessel": 4.4})
+    assert check.status == "warn" and "1|vessel" in str(check.message)
+
+
 def test_gamma_too_light_in_the_tail_warns(pcod):
     glm = sb.delta_glm(pcod, "cpue ~ year + depth", family="gamma")
-    as_sampled = bayes.replace(glm._parts["positive"], dispersion=1.6)
+    as_sampled = replace(glm._parts["positive"], dispersion=1.6)
     assert gamma_check(glm._sample, as_sampled).status == "warn"
 
 
