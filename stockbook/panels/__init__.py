@@ -1,0 +1,25 @@
+"""Forms over the public functions, for use in a notebook without writing Python."""
+
+from stockbook.panels.catch_only import catch_msy
+from stockbook.panels.combining import combine
+from stockbook.panels.equilibrium import fox
+from stockbook.panels.exporting import export
+from stockbook.panels.hauls import glm
+from stockbook.panels.panel import Panel
+from stockbook.panels.projecting import projection
+from stockbook.panels.simulating import simulator
+from stockbook.panels.state_space import bayes
+from stockbook.panels.stock import data
+
+__all__ = [
+    "Panel",
+    "bayes",
+    "catch_msy",
+    "combine",
+    "data",
+    "export",
+    "fox",
+    "glm",
+    "projection",
+    "simulator",
+]

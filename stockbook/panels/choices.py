@@ -1,0 +1,56 @@
+"""Controls that several production panels share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import ipywidgets as widgets
+
+from stockbook.core.arguments import chosen_seed
+from stockbook.core.language import Text, say
+from stockbook.data.stock import Stock, index_label
+from stockbook.panels import controls
+from stockbook.production.shapes import resolve_shape, shape_name
+
+RESILIENCE = {
+    "very low": say("Very low resilience", "Résilience très faible"),
+    "low": say("Low resilience", "Résilience faible"),
+    "medium": say("Medium resilience", "Résilience moyenne"),
+    "high": say("High resilience", "Résilience forte"),
+}
+
+
+def shape_menu(shape: str | float, names: Sequence[str] = ("fox", "schaefer", "pella")) -> Any:
+    """The named curves, and the user's own m if they gave one."""
+    resolve_shape(shape)
+    labels: dict[Any, Text] = {name: shape_name(name) for name in names}
+    labels.setdefault(shape, say("Pella–Tomlinson, m = {m}", "Pella–Tomlinson, m = {m}", m=shape))
+    return controls.menu(say("Production curve", "Courbe de production"), labels, shape)
+
+
+def seed_field(seed: int | None) -> widgets.Text:
+    """The seed, which is drawn now if None, so that the code can state it."""
+    return controls.text(say("Random seed", "Graine aléatoire"), chosen_seed(seed))
+
+
+class IndexTicks(controls.Ticks):
+    """Which of a stock's indices to use. A choice lasts while the stock has the same indices."""
+
+    def __init__(self, index: str | Sequence[str] | None) -> None:
+        super().__init__(say("Abundance indices", "Indices d'abondance"))
+        self._wanted = None if index is None else [index] if isinstance(index, str) else list(index)
+        self._names: list[str] | None = None
+
+    def chosen(self, stock: Stock) -> str | list[str] | None:
+        """The `index` argument of a fit."""
+        names = list(stock.index.columns)
+        if names != self._names:
+            wanted = self._wanted or names
+            # At first a mistaken name is listed too, so that the fit refuses it in plain view.
+            listed = [*names, *wanted] if self._names is None else names
+            ticked = wanted if set(wanted) <= set(listed) else names
+            self.offer({name: index_label(name) for name in listed}, ticked)
+            controls.show(self, len(self.boxes) > 1)
+            self._names = names
+        if list(self.value) == names:
+            return None
+        return self.value[0] if len(self.value) == 1 else list(self.value)

@@ -1,0 +1,80 @@
+"""The equilibrium fit's panel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from stockbook import charts
+from stockbook.core.arguments import whole_number
+from stockbook.core.language import Text, say
+from stockbook.core.limits import MAX_YEARS
+from stockbook.panels import controls
+from stockbook.panels.calls import Call, Step
+from stockbook.panels.choices import IndexTicks, shape_menu
+from stockbook.panels.look import Page
+from stockbook.panels.panel import Panel
+from stockbook.production.observations import checked_stock
+
+
+class _FoxPanel(Panel):
+    def __init__(
+        self, stock: Any, index: Any, shape: Any, lag: int, years: int, options: dict[str, Any]
+    ) -> None:
+        super().__init__(
+            say("Equilibrium production model", "Modèle global à l'équilibre"),
+            say(
+                "Move the sliders and see how much the diagnosis depends on them.",
+                "Déplacez les curseurs et voyez combien le diagnostic en dépend.",
+            ),
+        )
+        self._stock, self._options = self._follow(stock, "stock"), options
+        self._index, self._shape = IndexTicks(index), shape_menu(shape)
+        self._lag = controls.whole_slider(
+            say("Lag: years of effort averaged", "Décalage : années d'effort moyennées"),
+            whole_number("lag", lag, 1, MAX_YEARS),
+            1,
+            10,
+        )
+        self._years = controls.whole_slider(
+            say("Reference years", "Années de référence"),
+            whole_number("reference_years", years, 1, MAX_YEARS),
+            1,
+            10,
+        )
+        side = [self._index, self._shape, self._lag, self._years]
+        self._watch(*side)
+        self._open(side)
+
+    def _plan(self) -> Step:
+        stock = self._stock()
+        return Call(
+            "fit",
+            "fit_production",
+            stock,
+            shape=self._shape.value,
+            index=self._index.chosen(checked_stock(stock.value)),
+            lag=self._lag.value,
+            reference_years=self._years.value,
+            **self._options,
+        )
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        return {
+            say("Equilibrium curves", "Courbes d'équilibre"): [lambda: charts.equilibrium(result)],
+            say("Fit", "Ajustement"): [lambda: charts.observed_fitted(result)],
+        }
+
+
+def fox(
+    stock: Any,
+    *,
+    index: str | Sequence[str] | None = None,
+    shape: str | float = "fox",
+    lag: int = 5,
+    reference_years: int = 3,
+    **options: Any,
+) -> Panel:
+    """The pseudo-equilibrium fit of a stock or of its panel, redrawn as the sliders move.
+
+    The arguments are those of `fit_production`, and the result is its fit.
+    """
+    return _FoxPanel(stock, index, shape, lag, reference_years, options)

@@ -1,0 +1,170 @@
+"""The export panel: an annex downloaded through the browser, so no file is written on the server."""
+
+import base64
+import os
+import re
+from collections.abc import Sequence
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from stockbook.annex.report import title_block
+from stockbook.annex.title import TitleBlock
+from stockbook.core.display import annex_payload, to_html
+from stockbook.core.errors import DataError
+from stockbook.core.language import number, say
+from stockbook.panels import controls
+from stockbook.panels.calls import Call, Given, Part, Step
+from stockbook.panels.panel import Panel
+from stockbook.panels.running import SlowPanel
+
+_FORMATS = {
+    "docx": say("Word", "Word"),
+    "pdf": say("PDF", "PDF"),
+    "html": say("Web page (HTML)", "Page web (HTML)"),
+}
+_FIELDS = {
+    "title": say("Title", "Titre"),
+    "working_group": say("Working group", "Groupe de travail"),
+    "stock": say("Stock", "Stock"),
+    "authors": say("Authors", "Auteurs"),
+    "date": say("Date", "Date"),
+    "annex_number": say("Annex number", "Numéro de l'annexe"),
+}
+
+
+class _Snapshot(Given):
+    """A panel as it was when the export began. The code names the panel itself."""
+
+    def __init__(self, panel: Panel) -> None:
+        super().__init__("panel", panel)
+        with panel._held():
+            self._bundle = panel._stored()
+
+    @property
+    def value(self) -> Any:
+        return self
+
+    def _repr_mimebundle_(self) -> dict[str, Any]:
+        return self._bundle
+
+
+def _this_notebook() -> str:
+    name = Path(os.environ.get("JPY_SESSION_NAME", "")).name
+    if not name.endswith(".ipynb") or not Path(name).is_file():
+        raise DataError(
+            say(
+                "The file of this notebook was not found. Give export the panels or results to "
+                'put in the annex, or the file, as in notebook="gamba.ipynb".',
+                "Le fichier de ce notebook est introuvable. Donnez à export les panneaux ou "
+                'résultats à mettre en annexe, ou le fichier, comme dans notebook="gamba.ipynb".',
+            )
+        )
+    return name
+
+
+class _ExportPanel(SlowPanel):
+    def __init__(
+        self, items: Sequence[Any], notebook: Any, format: str, run: bool, given: dict[str, Any]
+    ) -> None:
+        if items and notebook is not None:
+            raise DataError(
+                say(
+                    "Give export either results or a notebook, not both.",
+                    "Donnez à export soit des résultats, soit un notebook, mais pas les deux.",
+                )
+            )
+        purpose = say(
+            "Fill in the title, prepare the annex, then download it.",
+            "Renseignez le titre, préparez l'annexe, puis téléchargez-la.",
+        )
+        if not items:
+            purpose = say(
+                "The annex is made from the notebook as last saved: save it first (Ctrl+S).",
+                "L'annexe est tirée du notebook tel qu'enregistré : enregistrez-le d'abord (Ctrl+S).",
+            )
+        super().__init__(
+            say("Export the annex", "Exporter l'annexe"), purpose, say("Prepare", "Préparer")
+        )
+        self._items, self._notebook = items, notebook
+        self._present = [self._follow(item, "result") for item in items if isinstance(item, Panel)]
+        self._fields = {key: controls.text(_FIELDS[key], given.get(key)) for key in _FIELDS}
+        self._fields["date"].placeholder = str(say("Today", "Aujourd'hui"))
+        self._format = controls.menu(say("Format", "Format"), _FORMATS, format, name="format")
+        self._link = widgets.HTML()
+        self._display.box = controls.box([self._link])
+        self._watch(*self._fields.values(), self._format)
+        self._open([self._format], above=[controls.box(self._fields.values(), "fields")], run=run)
+
+    def _filled(self) -> dict[str, str]:
+        return {key: text for key, field in self._fields.items() if (text := field.value.strip())}
+
+    def _plan(self) -> Step:
+        for present in self._present:
+            present()
+        title = Call("title", "report.title_block", **self._filled())
+        if self._items:
+            items = [_Snapshot(i) if isinstance(i, Panel) else _as_step(i) for i in self._items]
+            annex = Call("annex", "report.from_results", items, title=title)
+        else:
+            notebook = os.fspath(self._notebook or _this_notebook())
+            annex = Call("annex", "report.from_notebook", notebook, title=title)
+        return Call("content", Part(annex, "to_bytes"), self._format.value)
+
+    def _drawn(self) -> list[dict[str, Any]]:
+        self._link.value = "" if self._current is None else self._download(self._current)
+        controls.show(self._display.box, True)
+        self._display.box.remove_class("sb-stale")
+        # In the notebook's own annex, this panel stands for its title fields.
+        return [annex_payload([{"type": "title_block", "fields": self._filled()}], [])]
+
+    def _download(self, step: Step) -> str:
+        filled = self._filled()
+        stem = filled.get("stock") or filled.get("title") or str(say("annex", "annexe"))
+        stem = re.sub(r"\W+", "-", stem).strip("-")[:60] or "annex"
+        name = f"{stem}.{self._format.value}"
+        label = say(
+            "Download {name} ({size} kB)",
+            "Télécharger {name} ({size} ko)",
+            name=name,
+            size=number(round(len(step.value) / 1000), None),
+        )
+        address = f"data:application/octet-stream;base64,{base64.b64encode(step.value).decode()}"
+        cautions = self._warnings(step, [])
+        return (
+            f'<a class="sb-download" download="{escape(name)}" href="{address}">'
+            f"{escape(str(label))}</a>{to_html(cautions) if cautions else ''}"
+        )
+
+
+def _as_step(item: Any) -> Any:
+    return item if isinstance(item, str) else Given("result", item)
+
+
+def export(
+    *results: Any,
+    notebook: str | PathLike[str] | None = None,
+    title: str | TitleBlock = "",
+    format: str = "docx",
+    run: bool = False,
+    **fields: Any,
+) -> Panel:
+    """Fill in a title block, choose a format and download the annex.
+
+    Args:
+        results: panels, and whatever `report.from_results` takes. With none, the annex is that
+            of the saved `notebook`, by default the one that the panel is in.
+        title: the title, or a whole `report.title_block`, whose other fields may also be given.
+        run: prepare the download at once.
+
+    The result is the content of the file, as bytes.
+    """
+    head = title if isinstance(title, TitleBlock) else title_block(title=title)
+    blocks = [
+        each for each in (*results, head, title_block(**fields)) if isinstance(each, TitleBlock)
+    ]
+    given = {key: value for block in blocks for key, value in block._fields.items()}
+    return _ExportPanel(results, notebook, format, run, given)

@@ -1,0 +1,145 @@
+"""A delta-GLM's formula, chosen with menus and check boxes."""
+
+import itertools
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from stockbook.core.language import say
+from stockbook.data.reading.headers import folded
+from stockbook.indices.expressions import Node
+from stockbook.indices.formula import read_formula
+from stockbook.indices.preparation import _YEAR_NAMES
+from stockbook.panels import controls, look
+from stockbook.panels.panel import Panel, Waiting
+
+_CHOOSE = say("Choose…", "Choisir…")
+_RESPONSE_NAMES = ("cpue", "pue", "ia", "catch", "capture", "poids", "weight")
+_MOST_WHOLE_LEVELS = 24
+_MOST_GUESSED_LEVELS = 12
+
+
+def _quoted(column: Any) -> str:
+    return Node("column", column).text(quoted=True)
+
+
+def _is_number(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+
+class FormulaTicks:
+    """Terms are kept as they are written in a formula, so any formula can be the starting point."""
+
+    def __init__(self, panel: Panel, formula: str | None, time: Any) -> None:
+        self._given, self._given_time = formula, time
+        self._columns: list[Any] | None = None
+        self._extra: list[tuple[str, ...]] = []
+        self.response = controls.menu(say("CPUE or catch", "CPUE ou captures"), {})
+        self.effort = controls.menu(say("Divided by the effort", "À diviser par l'effort"), {})
+        self.time = controls.menu(say("Year column", "Colonne des années"), {})
+        self.terms = controls.Ticks(say("Factors and covariates", "Facteurs et covariables"))
+        self.interactions = controls.Ticks(say("Interactions", "Interactions"))
+        self._shown = widgets.HTML()
+        parts = [self.response, self.effort, self.time, self.terms, self.interactions]
+        self.box = controls.box([*parts, self._shown])
+        panel._watch(*parts)
+
+    def formula(self, hauls: pd.DataFrame) -> str:
+        """The formula ticked. Choices last while the table has the same columns."""
+        if list(hauls.columns) != self._columns:
+            self._start(hauls)
+        self._shown.value = ""
+        if self.response.value is None or self.time.value is None:
+            raise Waiting(
+                say(
+                    "Choose the column of CPUE or catch, and the column of years.",
+                    "Choisissez la colonne des CPUE ou des captures, et celle des années.",
+                )
+            )
+        time = _quoted(self.time.value)
+        ticked = [key for key in self.terms.value if key not in (time, f"C({time})")]
+        fixed = [time, *(key for key in ticked if "|" not in key or key.startswith("`"))]
+        offered = {frozenset(pair): pair for pair in itertools.combinations(fixed, 2)}
+        offered |= {frozenset(term): term for term in self._extra if set(term) <= set(fixed)}
+        self.interactions.offer(
+            {
+                key: " × ".join(each.replace("`", "") for each in term)
+                for key, term in offered.items()
+            },
+            self.interactions.value,
+        )
+        crossed = [":".join(offered[key]) for key in self.interactions.value]
+        left = "/".join(filter(None, [self.response.value, self.effort.value]))
+        formula = f"{left} ~ {' + '.join([time, *ticked, *crossed])}"
+        self._shown.value = look.hint(formula)
+        return formula
+
+    def _start(self, hauls: pd.DataFrame) -> None:
+        columns = list(hauls.columns)
+        numbers = [name for name in columns if _is_number(hauls[name])]
+        years = [name for name in columns if folded(str(name)) in _YEAR_NAMES]
+        time = self._given_time if self._given_time in columns else next(iter(years), None)
+        responses = {_quoted(name): str(name) for name in numbers if name != time}
+        labels = {}
+        for name in (name for name in columns if name != time):
+            labels |= _term_labels(name, hauls[name])
+
+        # The notebook's formula is for the notebook's data, and not for a table uploaded later.
+        if self._given is not None and self._columns is None:
+            response, ticked, self._extra = _terms_of(self._given, columns)
+            ticked = [key for key in ticked if key not in (_quoted(time), f"C({_quoted(time)})")]
+            labels = {key: labels.get(key, key) for key in ticked} | labels
+            responses.setdefault(response, response)
+        else:
+            likely = (
+                name
+                for start in _RESPONSE_NAMES
+                for name in numbers
+                if folded(str(name)).split(" ")[0].removesuffix("s") == start
+            )
+            response, self._extra = next(map(_quoted, likely), ""), []
+            ticked = [
+                _quoted(name)
+                for name in columns
+                if name not in numbers and 1 < hauls[name].nunique() <= _MOST_GUESSED_LEVELS
+            ]
+        controls.offer(self.time, controls.named(columns, _CHOOSE), time)
+        controls.offer(self.response, {None: _CHOOSE, **responses}, response)
+        efforts = {_quoted(name): str(name) for name in numbers if name != time}
+        controls.offer(
+            self.effort, {None: say("No: it is a CPUE", "Non : c'est une CPUE"), **efforts}, None
+        )
+        self.terms.offer(labels, ticked)
+        self.interactions.offer({}, [])
+        self.interactions.value = tuple(map(frozenset, self._extra))
+        self._columns = columns
+
+
+def _term_labels(name: Any, values: pd.Series) -> dict[str, Any]:
+    """A column of few whole numbers, such as months, can be a factor as well as a line."""
+    if not _is_number(values):
+        return {_quoted(name): str(name)}
+    labels = {_quoted(name): say("{n} (linear)", "{n} (linéaire)", n=str(name))}
+    if values.nunique() <= _MOST_WHOLE_LEVELS and (values.dropna() % 1 == 0).all():
+        return {f"C({_quoted(name)})": say("{n} (factor)", "{n} (facteur)", n=str(name))} | labels
+    return labels
+
+
+def _terms_of(formula: str, columns: list[Any]) -> tuple[str, list[str], list[tuple[str, ...]]]:
+    """A formula's response, its single and random terms, and its interactions."""
+    read = read_formula("formula", formula, columns)
+
+    def spelled(product: Any) -> tuple[str, ...]:
+        return tuple(node.text(quoted=True) for node in product)
+
+    terms = list(map(spelled, read.terms))
+    singles = [term[0] for term in terms if len(term) == 1]
+    # An interaction without its main effects has no boxes to hang on, so it gets one of its own.
+    crossed = [term for term in terms if len(term) > 1 and set(term) <= set(singles)]
+    singles += [":".join(term) for term in terms if len(term) > 1 and term not in crossed]
+    singles += [
+        f"({':'.join(spelled(slope)) or 1}|{':'.join(spelled(group))})"
+        for slope, group in read.groups
+    ]
+    return read.response.text(quoted=True) if read.response else "", singles, crossed

@@ -1,0 +1,161 @@
+"""How a panel looks: its style sheet, and the area where results are drawn."""
+
+import base64
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+from altair.utils.schemapi import debug_mode
+
+from stockbook.core.blocks import Block, Table, paragraph
+from stockbook.core.display import MIME_TYPE, mime_bundle, to_html
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, say
+from stockbook.core.record import Record
+from stockbook.panels.controls import box, show
+
+Page = Sequence[Callable[[], Any]]
+
+_LINE = "1px solid var(--jp-border-color2,#ddd)"
+_RULES = {
+    "": f"flex-direction:column;gap:8px;border:{_LINE};border-radius:6px;padding:10px 12px;"
+    "max-width:1100px",
+    ".widget-box": "overflow:visible",
+    ".jupyter-widgets": "margin:0;min-width:0",
+    ".widget-html-content": "line-height:1.4;min-width:0",
+    ".sb-heading": "font-size:1.25em;font-weight:700",
+    ".sb-hint": "font-size:.92em;opacity:.75",
+    ".sb-columns": "flex-wrap:wrap;gap:10px 18px;align-items:flex-start",
+    ".sb-stack,.sb-side,.sb-main,.sb-group,.sb-ticks,.sb-prior": "flex-direction:column;gap:6px",
+    ".sb-side": "flex:0 0 236px",
+    ".sb-main": "flex:1 1 420px",
+    ".sb-group,.sb-ticks": "gap:0",
+    ".widget-box.sb-ticks": "max-height:170px;overflow:hidden auto",
+    ".sb-row": "flex-wrap:wrap;gap:6px",
+    ".sb-row>*": "flex:1 1 auto",
+    ".widget-inline-hbox": "width:100%;height:auto;flex-wrap:wrap;flex-shrink:0;line-height:1.4",
+    ".widget-inline-hbox>.widget-label,.sb-group>.widget-label": "flex:0 0 100%;width:100%;"
+    "height:auto;margin:0 0 2px;text-align:left;white-space:normal;line-height:1.3;font-weight:600",
+    "select,input[type=text]": "flex:1 1 0;width:0;min-width:0;height:28px",
+    ".widget-checkbox label": "white-space:normal;height:auto;line-height:1.5",
+    ".widget-readout": "min-width:56px",
+    ".widget-button,.widget-upload": "width:auto;flex-shrink:0;border-radius:3px",
+    ".lm-TabBar-tab": "flex:0 1 auto!important;min-width:0!important",
+    ".widget-tab-contents": "padding:8px!important",
+    ".jupyter-widget-Collapse-contents": "padding:8px",
+    ".sb-cards": "display:grid;grid-template-columns:repeat(auto-fill,minmax(160px,1fr));gap:8px",
+    ".sb-fields": "display:grid;grid-template-columns:repeat(auto-fill,minmax(236px,1fr));"
+    "gap:6px 18px",
+    ".sb-prior": f"border:{_LINE};border-radius:4px;padding:6px;gap:4px",
+    ".sb-prior .sb-row>*": "flex:1 1 40%",
+    ".sb-prior .widget-text .widget-label": "font-weight:400",
+    ".sb-stale": "opacity:.3;filter:grayscale(1)",
+    "img": "max-width:100%;height:auto",
+    "figure": "margin:0 0 8px",
+    "pre": "margin:0;white-space:pre-wrap;overflow-wrap:anywhere",
+    "td": "font-variant-numeric:tabular-nums",
+    "thead": f"border-bottom:{_LINE}",
+    "a.sb-download": "display:inline-block;padding:8px 16px;border-radius:3px;color:#fff;"
+    "background:#00704f;font-weight:600;text-decoration:none",
+}
+_STYLE = "".join(
+    ",".join(f".stockbook-panel {each}" for each in selectors.split(",")) + f"{{{rule}}}"
+    for selectors, rule in _RULES.items()
+)
+
+
+def heading(title: Text, purpose: Text) -> widgets.HTML:
+    """A panel's name and what to do with it. It carries the style sheet."""
+    return widgets.HTML(
+        f'<style>{_STYLE}</style><div class="sb-heading">{escape(str(title))}</div>{hint(purpose)}'
+    )
+
+
+def hint(text: Text | str) -> str:
+    """Small print."""
+    return f'<div class="sb-hint">{escape(str(text))}</div>'
+
+
+def write(area: widgets.HTML, blocks: Sequence[Block]) -> None:
+    """Show blocks in an area, which takes no room if there are none."""
+    area.value = to_html(blocks) if blocks else ""
+    show(area, blocks)
+
+
+def picture(svg: str, description: str) -> str:
+    """An image, since inline SVGs would share their ids."""
+    content = base64.b64encode(svg.encode("utf-8")).decode("ascii")
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{content}">'
+
+
+def bundle_of(make: Callable[[], Any]) -> dict[str, Any]:
+    """The output of a chart or table, or the reason why there is none."""
+    try:
+        # Checking each piece of a chart against Vega-Lite's schema takes longer than drawing it.
+        with debug_mode(False):
+            return dict(make()._repr_mimebundle_())
+    except DataError as error:
+        return mime_bundle([paragraph(error.text, "note")])
+
+
+def _html(bundle: Mapping[str, Any]) -> str:
+    if "image/svg+xml" not in bundle:
+        return str(bundle["text/html"])
+    caption = bundle["text/plain"]
+    return f"<figure>{picture(bundle['image/svg+xml'], caption)}{hint(caption)}</figure>"
+
+
+@dataclass
+class Sheet:
+    """What a panel has to show: a result's blocks, then charts and tables by tab."""
+
+    blocks: list[Block]
+    records: list[Record] = field(default_factory=list)
+    pages: Mapping[Text, Page] = field(default_factory=dict)
+
+
+class Display:
+    """Findings, above tabs of charts, tables and code."""
+
+    def __init__(self) -> None:
+        self._findings, self._notes, self._tabs = widgets.HTML(), widgets.HTML(), widgets.Tab()
+        self._areas: dict[str, widgets.HTML] = {}
+        self.box = box([self._findings, self._tabs, self._notes])
+        self.clear()
+
+    def clear(self) -> None:
+        """Show nothing."""
+        show(self.box, False)
+
+    def fade(self) -> None:
+        """Grey out a result that no longer goes with the settings."""
+        self.box.add_class("sb-stale")
+
+    def draw(self, sheet: Sheet, code: str) -> list[dict[str, Any]]:
+        """Show a sheet, and return its outputs for the annex."""
+        tables = [replace(each, folded=False) for each in sheet.blocks if isinstance(each, Table)]
+        texts = [each for each in sheet.blocks if not isinstance(each, Table)]
+        notes = [each for each in texts if getattr(each, "tone", "") == "note"]
+        outputs, contents = [mime_bundle(sheet.blocks, sheet.records)], {}
+        for title, page in sheet.pages.items():
+            bundles = list(map(bundle_of, page))
+            contents[str(title)] = "".join(map(_html, bundles))
+            outputs += bundles
+        if tables:
+            contents[str(say("Tables", "Tableaux"))] = to_html(tables)
+        contents[str(say("Code", "Code"))] = f"<pre>{escape(code)}</pre>"
+
+        write(self._findings, [each for each in texts if each not in notes])
+        write(self._notes, notes)
+        for name, content in contents.items():
+            if name not in self._areas:
+                self._areas[name] = widgets.HTML()
+            self._areas[name].value = content
+        if tuple(contents) != self._tabs.titles:
+            self._tabs.children = [self._areas[name] for name in contents]
+            self._tabs.titles, self._tabs.selected_index = tuple(contents), 0
+        self.box.remove_class("sb-stale")
+        show(self.box, True)
+        return [output[MIME_TYPE] for output in outputs]

@@ -1,0 +1,214 @@
+"""Priors edited as cards, each with its density drawn as it is typed."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields
+from html import escape
+from numbers import Real
+from typing import Any
+
+import ipywidgets as widgets
+
+from stockbook import charts
+from stockbook.core import priors as families
+from stockbook.core.arguments import instance_of
+from stockbook.core.blocks import paragraph
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, number, say
+from stockbook.core.priors import Fixed, Prior, given_priors
+from stockbook.panels import controls, look
+from stockbook.panels.panel import Panel
+
+_FAMILIES: dict[type, Text] = {
+    families.LogNormal: say("Lognormal", "Log-normale"),
+    families.Uniform: say("Uniform", "Uniforme"),
+    families.LogUniform: say("Log-uniform", "Log-uniforme"),
+    families.TruncatedNormal: say("Truncated normal", "Normale tronquée"),
+    families.Beta: say("Beta", "Bêta"),
+    families.InverseGamma: say("Inverse gamma", "Gamma inverse"),
+    Fixed: say("Fixed value", "Valeur fixée"),
+}
+_FIELDS = {
+    "median": say("Median", "Médiane"),
+    "sdlog": say("SD of log", "É.-t. du log"),
+    "low": say("From", "De"),
+    "high": say("To", "À"),
+    "mean": say("Mean", "Moyenne"),
+    "sd": say("SD", "Écart type"),
+    "a": say("a", "a"),
+    "b": say("b", "b"),
+    "shape": say("Shape", "Forme"),
+    "scale": say("Scale", "Échelle"),
+    "value": say("Value", "Valeur"),
+}
+_WRAPPERS: dict[type, Text] = {
+    families.Reciprocal: say("Stated on the inverse.", "Porte sur l'inverse."),
+    families.OnVariance: say("Stated on the variance.", "Porte sur la variance."),
+}
+
+
+def _unwrapped(prior: Any) -> tuple[list[type], Prior]:
+    wrappers = []
+    while type(prior) in _WRAPPERS:
+        wrappers, prior = [type(prior), *wrappers], prior.prior
+    return wrappers, prior
+
+
+def _starting_numbers(family: type, like: Prior) -> dict[str, float | None]:
+    """Round numbers that keep a new family about where the old one was."""
+    low, middle, high = like.quantile([0.025, 0.5, 0.975]).tolist()
+    if not 0 < low < high:
+        low, high = middle / 2, middle * 2
+    numbers = {"median": middle, "mean": middle, "value": middle, "scale": 2 * middle}
+    numbers |= {"low": low, "high": high, "sd": (high - low) / 4, "a": 2, "b": 2, "shape": 3}
+    numbers["sdlog"] = families.LogNormal.from_range(low, high).sdlog if low else 0.5
+    return {each.name: float(f"{numbers[each.name]:.3g}") for each in fields(family)}
+
+
+class _Card:
+    """One parameter. `edited` is called with its new prior, with an error, or with None to reset."""
+
+    def __init__(self, panel: Panel, key: str, edited: Callable[[str, Any], None]) -> None:
+        self._panel, self._key, self._edited = panel, key, edited
+        self._prior: Any = None
+        self._typed: Prior | None = None
+        self._title, self._density = widgets.HTML(), widgets.HTML()
+        self.family = controls.menu(Text("", ""), _FAMILIES)
+        self.numbers: dict[str, widgets.Text] = {}
+        self.reset = controls.button(say("Back to default", "Loi par défaut"))
+        self._row = controls.box([], "row")
+        self.box = controls.box(
+            [self._title, self.family, self._row, self._density, self.reset], "prior"
+        )
+        self.family.observe(self._read, "value")
+        panel._on_click(self.reset, self._forget)
+
+    def show(self, label: Text | str, prior: Prior, *, is_default: bool) -> None:
+        """Show the prior in force, leaving alone the numbers that it was just typed as."""
+        origin = say("default", "par défaut") if is_default else say("chosen", "choisie")
+        self._title.value = f"<b>{escape(str(label))}</b> <span class=sb-hint>({origin})</span>"
+        controls.show(self.reset, not is_default)
+        if prior == self._prior and self._density.value.startswith("<figure"):
+            return
+        wrappers, inner = _unwrapped(prior)
+        if prior is not self._typed:
+            self.family.value = type(inner)
+            self._fill(vars(inner))
+        self._prior, image = prior, ""
+        remarks = [_WRAPPERS[wrapper] for wrapper in wrappers]
+        if not isinstance(prior, Fixed):
+            drawn = look.bundle_of(lambda: charts.prior_densities({self._key: prior}))
+            image = look.picture(drawn["image/svg+xml"], str(prior))
+            low, high = map(number, prior.quantile([0.025, 0.975]))
+            remarks.append(say("95%: {a} to {b}", "95 % : de {a} à {b}", a=low, b=high))
+        self._density.value = f"<figure>{image}{''.join(map(look.hint, remarks))}</figure>"
+
+    def _fill(self, values: Mapping[str, float | None]) -> None:
+        for name, value in values.items():
+            if name not in self.numbers:
+                self.numbers[name] = widgets.Text(description=str(_FIELDS[name]))
+                self.numbers[name].observe(self._read, "value")
+            self.numbers[name].value = controls.written(value)
+        self._row.children = [self.numbers[name] for name in values]
+
+    def _forget(self) -> None:
+        self._prior = self._typed = None
+        self._edited(self._key, None)
+
+    def _read(self, change: Any) -> None:
+        with self._panel._held():
+            if self._panel._updating:
+                return
+            family, (wrappers, inner) = self.family.value, _unwrapped(self._prior)
+            if change["owner"] is self.family:
+                with self._panel._quietly():
+                    self._fill(_starting_numbers(family, self._prior if family is Fixed else inner))
+            try:
+                prior = family(
+                    **{
+                        each.name: controls.typed_number(
+                            self.numbers[each.name], optional=each.default is None
+                        )
+                        for each in fields(family)
+                    }
+                )
+                for wrapper in () if family is Fixed else wrappers:
+                    prior = wrapper(prior)
+                self._typed = prior
+            except DataError as error:
+                look.write(self._density, [paragraph(error.text, "fail")])
+                controls.show(self.reset, True)
+                prior = error
+            self._edited(self._key, prior)
+
+
+class PriorCards:
+    """The priors that the user has `chosen`, shown among the defaults that complete them."""
+
+    def __init__(self, panel: Panel, priors: Mapping[str, Prior | Real] | None) -> None:
+        given = instance_of("priors", priors or {}, Mapping, '{"K": sb.Uniform(1, 9)}')  # type: ignore[type-abstract]
+        self.chosen: dict[str, Prior] = given_priors(given, given)
+        self.cards: dict[str, _Card] = {}
+        self._panel = panel
+        self._mistakes: dict[str, DataError] = {}
+        self._data: Any = None
+        self._inherited: set[str] = set()
+        self._notice, self._grid = widgets.HTML(), controls.box([], "cards")
+        self.box = controls.box([self._notice, self._grid])
+        look.write(self._notice, [])
+
+    def applying(self, applies: Callable[[str], bool]) -> dict[str, Prior]:
+        """The chosen priors, less those whose card the other settings have put away.
+
+        A prior that never had a card stays, for the fit to refuse.
+        """
+        return {k: p for k, p in self.chosen.items() if k not in self.cards or applies(k)}
+
+    def show(
+        self,
+        priors: Mapping[str, Prior],
+        defaults: Collection[str],
+        labels: Mapping[str, Text],
+        data: Any,
+    ) -> None:
+        """Show one card a prior, and raise if one is mistyped. `data` identifies the data."""
+        for key, prior in priors.items():
+            if key not in self.cards:
+                self.cards[key] = _Card(self._panel, key, self._edited)
+            if key not in self._mistakes:
+                self.cards[key].show(labels.get(key, key), prior, is_default=key in defaults)
+        self._grid.children = [self.cards[key].box for key in priors]
+
+        if self._data not in (None, data):
+            self._inherited = set(self.chosen)
+        self._data = data
+        inherited = [key for key in priors if key in self._inherited]
+        notice = say(
+            "The data have changed since these priors were chosen: {names}. Check that they still "
+            "suit, or set them back to default.",
+            "Les données ont changé depuis le choix de ces lois a priori : {names}. Vérifiez "
+            "qu'elles conviennent encore, ou revenez aux lois par défaut.",
+            names=inherited,
+        )
+        look.write(self._notice, [paragraph(notice, "warn")] if inherited else [])
+        for key in priors:
+            if key in self._mistakes:
+                raise DataError(
+                    say(
+                        "The prior of {name} needs correcting. {mistake}",
+                        "La loi a priori de {name} est à corriger. {mistake}",
+                        name=key,
+                        mistake=self._mistakes[key].text,
+                    )
+                )
+
+    def _edited(self, key: str, outcome: Prior | DataError | None) -> None:
+        self._mistakes.pop(key, None)
+        self._inherited.discard(key)
+        if isinstance(outcome, DataError):
+            self._mistakes[key] = outcome
+        elif outcome is not None:
+            self.chosen[key] = outcome
+        elif self.chosen.pop(key, None) is None:
+            # The card of q[survey] may be showing a prior given for every q.
+            self.chosen.pop(key.partition("[")[0], None)
+        self._panel._changed()

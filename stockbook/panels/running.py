@@ -1,0 +1,147 @@
+"""Panels whose work takes long enough to need Run, Stop and a progress bar."""
+
+import threading
+from collections.abc import Sequence
+from contextvars import Context
+from dataclasses import dataclass, field
+from typing import Any
+
+import ipywidgets as widgets
+
+from stockbook.core.language import Text, say, using_language
+from stockbook.core.progress import reporting_to
+from stockbook.panels.calls import Step, in_background
+from stockbook.panels.controls import box, button, show
+from stockbook.panels.panel import Panel
+
+RUN = say("Run", "Lancer")
+_WORKING = say("Working…", "Calcul en cours…")
+
+# Compiling is not thread-safe, and a run that was stopped goes on until it next reports progress.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class _Abandoned(BaseException):
+    """Not an `Exception`, which the work might catch and go on."""
+
+
+@dataclass(eq=False)
+class _Job:
+    step: Step
+    over: threading.Event = field(default_factory=threading.Event)
+
+
+class SlowPanel(Panel):
+    """A change makes the result out of date, and Run computes a new one in the background."""
+
+    def __init__(self, title: Text, purpose: Text, action: Text = RUN) -> None:
+        super().__init__(title, purpose)
+        self._action, self._has_run = action, False
+        self._job: _Job | None = None
+        self._run_button = button(action, main=True)
+        self._stop_button = button(say("Stop", "Arrêter"))
+        self._progress = widgets.FloatProgress(min=0, max=1)
+        self._on_click(self._run_button, self._start)
+        self._on_click(self._stop_button, self._stop)
+        self._set_job(None)
+
+    def _open(
+        self,
+        side: Sequence[widgets.Widget],
+        *,
+        run: bool = False,
+        after: Sequence[widgets.Widget] = (),
+        **more: Any,
+    ) -> None:
+        buttons = box([self._run_button, self._stop_button], "row")
+        super()._open([*side, buttons, self._progress, *after], **more)
+        if run:
+            with self._held():
+                job = self._new_job()
+            if job:
+                self._work(job)
+
+    def _update(self) -> None:
+        self._set_job(None)
+        self._plan()
+        if self._has_run:
+            reason = say(
+                "Out of date: the settings or the data have changed. Press {action}.",
+                "Résultat périmé : les réglages ou les données ont changé. Cliquez sur {action}.",
+                action=self._action,
+            )
+        else:
+            reason = say(
+                "Check the settings, then press {action}.",
+                "Vérifiez les réglages, puis cliquez sur {action}.",
+                action=self._action,
+            )
+        self._withhold(reason, "warn" if self._has_run else "plain")
+
+    def _finished(self) -> Step:
+        # A cell run just after a click on Run means the result of that run.
+        while job := self._job:
+            job.over.wait(0.1)
+        return super()._finished()
+
+    def _set_job(self, job: _Job | None) -> None:
+        earlier, self._job = self._job, job
+        if earlier:
+            earlier.over.set()
+        self._run_button.disabled, self._stop_button.disabled = bool(job), not job
+        self._progress.value, self._progress.description = 0, str(_WORKING)
+        show(self._progress, job)
+
+    def _new_job(self) -> _Job | None:
+        try:
+            with self._quietly():
+                job = _Job(self._plan())
+        except Exception as error:
+            self._fail(error)
+            return None
+        self._set_job(job)
+        self._withhold(_WORKING, "plain")
+        return job
+
+    def _start(self) -> None:
+        if job := self._new_job():
+            context = Context()
+            context.run(in_background.set, True)
+            threading.Thread(target=context.run, args=(self._work, job), daemon=True).start()
+
+    def _stop(self) -> None:
+        if self._job:
+            self._set_job(None)
+            reason = say(
+                "Stopped. Press {action} to start again.",
+                "Calcul arrêté. Cliquez sur {action} pour recommencer.",
+                action=self._action,
+            )
+            self._withhold(reason, "warn")
+
+    def _work(self, job: _Job) -> None:
+        def report(label: Text, share: float) -> None:
+            if job.over.is_set():
+                raise _Abandoned
+            self._progress.description, self._progress.value = str(label), round(share, 2)
+
+        try:
+            with _ONE_AT_A_TIME, using_language(self._language), reporting_to(report):
+                report(_WORKING, 0)
+                job.step.value  # noqa: B018
+            with self._held():
+                if self._job is job:
+                    self._has_run = True
+                    self._accept(job.step)
+                    self._set_job(None)
+        except _Abandoned:
+            pass
+        except Exception as error:
+            with self._held():
+                if self._job is job:
+                    self._set_job(None)
+                    self._fail(error)
+        finally:
+            with self._held():
+                if self._job is job:
+                    self._stop()

@@ -1,0 +1,202 @@
+"""The Bayesian production model's panel."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from stockbook import charts
+from stockbook.annex.report import table
+from stockbook.core.arguments import one_of
+from stockbook.core.language import Text, say
+from stockbook.core.priors import LogNormal, Prior
+from stockbook.data.stock import Stock
+from stockbook.panels import controls
+from stockbook.panels.calls import Call, Step
+from stockbook.panels.choices import RESILIENCE, IndexTicks, seed_field, shape_menu
+from stockbook.panels.look import Page
+from stockbook.panels.panel import Panel
+from stockbook.panels.prior_cards import PriorCards
+from stockbook.panels.running import SlowPanel
+from stockbook.production import compare
+from stockbook.production.curves import r_over_fmsy
+from stockbook.production.default_priors import check_one_growth_prior, complete_priors
+from stockbook.production.labels import quantity_labels
+from stockbook.production.observations import checked_stock, observe
+from stockbook.production.shapes import resolve_shape
+
+_GROWTH = {
+    "Fmsy": say("A prior on Fmsy", "Loi a priori sur Fpme"),
+    "r": say("A prior on r", "Loi a priori sur r"),
+    **RESILIENCE,
+}
+_MOST_PINNED = 5
+
+
+class _BayesPanel(SlowPanel):
+    def __init__(self, stock: Any, priors: Any, run: bool, options: dict[str, Any]) -> None:
+        super().__init__(
+            say("Bayesian production model", "Modèle global bayésien"),
+            say(
+                "Set the priors, then run. The first run on a computer takes up to a minute longer.",
+                "Réglez les lois a priori, puis lancez. Sur un ordinateur, le tout premier calcul "
+                "prend jusqu'à une minute de plus.",
+            ),
+        )
+        self._stock, self._options = self._follow(stock, "stock"), options
+        self._priors = PriorCards(self, priors)
+        self._index, self._shape = (
+            IndexTicks(options.pop("index")),
+            shape_menu(options.pop("shape")),
+        )
+        resilience = one_of("resilience", options.pop("resilience"), [None, *RESILIENCE])
+        check_one_growth_prior(self._priors.chosen, resilience)
+        growth = resilience or ("r" if "r" in self._priors.chosen else "Fmsy")
+        self._growth = controls.menu(say("Productivity", "Productivité"), _GROWTH, growth)
+        variances = options.pop("variances")
+        labels: dict[Any, Text] = {
+            "equal": say("Equal", "Égales"),
+            "separate": say("Estimated separately", "Estimées séparément"),
+        }
+        labels.setdefault(variances, say("In the ratio {x}", "Dans le rapport {x}", x=variances))
+        self._variances = controls.menu(
+            say("Process and observation errors", "Erreurs de processus et d'observation"),
+            labels,
+            variances,
+        )
+        self._seed = seed_field(options.pop("seed"))
+        self._pinned: dict[str, Any] = {}
+        self._pins = 0
+        self._class_shown: str | None = None
+        self._pin = controls.button(say("Pin this run", "Épingler ce calcul"))
+        self._unpin = controls.button(say("Unpin all", "Tout détacher"))
+        self._on_click(self._pin, self._pin_current)
+        self._on_click(self._unpin, self._unpin_all)
+        side = [self._index, self._shape, self._growth, self._variances, self._seed]
+        self._watch(*side)
+        pins = controls.box([self._pin, self._unpin], "row")
+        self._open(side, after=[pins], above=[self._priors.box], run=run)
+
+    def _plan(self) -> Step:
+        step = self._stock()
+        stock = checked_stock(step.value)
+        index = self._index.chosen(stock)
+        priors, resilience = self._show_priors(stock, index)
+        return Call(
+            "fit",
+            "bayes_production",
+            step,
+            shape=self._shape.value,
+            index=index,
+            priors=priors or None,
+            resilience=resilience,
+            variances=None if self._variances.value == "equal" else self._variances.value,
+            seed=controls.typed_number(self._seed, whole=True),
+            **self._options,
+        )
+
+    def _show_priors(self, stock: Stock, index: Any) -> tuple[dict[str, Prior], str | None]:
+        seen, (shape, m) = observe(stock, index), resolve_shape(self._shape.value)
+        separate, growth = self._variances.value == "separate", self._growth.value
+        chosen = self._priors.chosen
+
+        def completed(priors: Any, resilience: str | None = None) -> Any:
+            return complete_priors(
+                stock, seen, priors, estimate_m=m is None, separate=separate, resilience=resilience
+            )
+
+        usual = completed(None)[0]
+        if growth == "r" and "r" not in chosen:
+            # r has no default, so it starts from what the default on Fmsy implies.
+            ratio = r_over_fmsy(math.log(usual["K"].median), m or 1.5, shape == "fox")
+            median = float(f"{usual['Fmsy'].median * ratio:.2g}")
+            chosen["r"] = LogNormal(median=median, sdlog=usual["Fmsy"].sdlog)
+        # Editing the card of a resilience class turns it into a prior of the user's own.
+        if growth in RESILIENCE and growth == self._class_shown and "Fmsy" in chosen:
+            growth = self._growth.value = "Fmsy"
+        elif growth in RESILIENCE:
+            chosen.pop("Fmsy", None)
+        self._class_shown = resilience = growth if growth in RESILIENCE else None
+
+        priors = self._priors.applying(lambda k: k == growth if k in ("r", "Fmsy") else k in usual)
+        labels = quantity_labels(stock.unit, seen.names)
+        self._priors.show(*completed(priors, resilience), labels, stock.data_hash)
+        return priors, resilience
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        pages: dict[Text, Page] = {
+            say("Prior and posterior", "A priori, a posteriori"): [
+                lambda: charts.prior_posterior(result)
+            ],
+            say("Kobe", "Kobe"): [lambda: charts.kobe(result)],
+            say("Fit", "Ajustement"): [
+                lambda: charts.observed_fitted(result),
+                lambda: charts.biomass(result),
+            ],
+        }
+        if others := {name: fit for name, fit in self._pinned.items() if fit is not result}:
+            fits = others | {str(say("Current run", "Calcul actuel")): result}
+            pages[say("Comparison", "Comparaison")] = [
+                lambda: compare(fits),
+                lambda: charts.comparison(compare(fits)),
+                lambda: _changes(fits),
+            ]
+        return pages
+
+    def _redraw(self) -> None:
+        shown = self._current and self._current.value
+        self._pin.disabled = not shown or any(fit is shown for fit in self._pinned.values())
+        self._unpin.disabled = not self._pinned
+        super()._redraw()
+
+    def _pin_current(self) -> None:
+        if self._current:
+            self._pins += 1
+            name = str(say("Pinned run {n}", "Calcul épinglé {n}", n=self._pins))
+            self._pinned = dict(
+                [*self._pinned.items(), (name, self._current.value)][-_MOST_PINNED:]
+            )
+            self._pin.disabled, self._unpin.disabled = True, False
+
+    def _unpin_all(self) -> None:
+        self._pinned = {}
+        self._redraw()
+
+
+def _changes(fits: Mapping[str, Any]) -> Any:
+    """What differs between runs, without which a comparison of them could not be read."""
+
+    def described(fit: Any) -> dict[str, str]:
+        return {
+            str(say("Data", "Données")): f"{fit.stock.name} ({fit.record.data_hash})",
+            str(say("Model", "Modèle")): str(fit._method()),
+            str(say("Indices", "Indices")): ", ".join(fit.indices),
+            str(say("Errors", "Erreurs")): str(fit.record.settings["variances"]),
+            str(say("Random seed", "Graine aléatoire")): str(fit.record.seed),
+            **{key: str(prior) for key, prior in fit.priors.items()},
+        }
+
+    frame = pd.DataFrame({name: described(fit) for name, fit in fits.items()})
+    caption = say("Settings that differ between runs", "Réglages qui diffèrent entre les calculs")
+    return table(frame[frame.nunique(axis=1, dropna=False) > 1], str(caption))
+
+
+def bayes(
+    stock: Any,
+    priors: Mapping[str, Prior | float] | None = None,
+    *,
+    index: str | Sequence[str] | None = None,
+    shape: str | float = "fox",
+    resilience: str | None = None,
+    variances: str | float = "equal",
+    seed: int | None = 1,
+    run: bool = False,
+    **options: Any,
+) -> Panel:
+    """Edit priors, fit the state-space model to a stock or its panel, and compare runs.
+
+    The arguments are those of `bayes_production`, and the result is its fit. `run` fits at once.
+    """
+    options |= {"index": index, "shape": shape, "resilience": resilience, "variances": variances}
+    return _BayesPanel(stock, priors, run, options | {"seed": seed})

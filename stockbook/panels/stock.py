@@ -1,0 +1,123 @@
+"""The data panel."""
+
+from functools import partial
+from typing import Any
+
+from stockbook import charts
+from stockbook.core.language import Text, say
+from stockbook.data import datasets
+from stockbook.data.reading.stocks import guess_columns
+from stockbook.panels import controls
+from stockbook.panels.calls import Call, File, Part, Step
+from stockbook.panels.look import Page
+from stockbook.panels.panel import Panel
+from stockbook.panels.sources import AUTOMATIC, Source
+from stockbook.production.observations import checked_stock
+
+
+def example_stocks() -> dict[str, Any]:
+    """The shipped stocks, as a `Source` lists them."""
+    return {
+        name: (
+            say("Example: {name}", "Exemple : {name}", name=name),
+            partial(Call, "stock", "datasets.load", name),
+        )
+        for name in datasets.names()
+    }
+
+
+class StockSource:
+    """A `Source` of stocks, with the controls that say which column of a file is which."""
+
+    def __init__(self, panel: Panel, name: str, given: Any) -> None:
+        self.source = Source(panel, say("Data", "Données"), name, given, example_stocks())
+        self.stock = controls.menu(say("Stock", "Stock"), {})
+        self.year = controls.menu(say("Year column", "Colonne des années"), {})
+        self.catch = controls.Ticks(
+            say("Catch columns, added up", "Colonnes de captures, additionnées")
+        )
+        self.index = controls.Ticks(say("Index columns", "Colonnes d'indices d'abondance"))
+        self.name = controls.text(say("Name of the stock", "Nom du stock"), hint=AUTOMATIC)
+        self.unit = controls.text(say("Unit of the catch", "Unité des captures"), hint=AUTOMATIC)
+        mapping = [self.stock, self.year, self.catch, self.index, self.name, self.unit]
+        self._mapping = controls.box(mapping)
+        self._guessed_for: Any = None
+        self._columns: Any = None
+        self.box = controls.box([self.source.box, self._mapping])
+        panel._watch(*mapping)
+
+    def step(self) -> Step:
+        """The data chosen, which is the same step until they change."""
+        controls.show(self._mapping, False)
+        file = self.source.step()
+        if not isinstance(file, File):
+            return file
+        options = self.source.reading_options()
+        if self._guessed_for != (file, options, self.stock.value):
+            self._guess(file, options)
+        controls.show(self._mapping, True)
+        catch = list(self.catch.value)
+        return self.source.read(
+            "stock",
+            "read_stock",
+            file,
+            stock=self.stock.value,
+            year=self.year.value,
+            catch=catch[0] if len(catch) == 1 else catch or None,
+            index=list(self.index.value),
+            name=self.name.value.strip() or None,
+            unit=self.unit.value.strip() or None,
+        )
+
+    def _guess(self, file: File, options: dict[str, Any]) -> None:
+        guess = guess_columns(file.value, stock=self.stock.value, **options)
+        controls.offer(self.stock, controls.named(guess.stocks), self.stock.value)
+        controls.show(self.stock, guess.stocks)
+        self._guessed_for = (file, dict(options), self.stock.value)
+        # A corrected copy of a file keeps the choices made for it.
+        if self._columns == (file.name, guess.columns):
+            return
+        self._columns = (file.name, guess.columns)
+        controls.offer(self.year, controls.named(guess.columns, AUTOMATIC), guess.year)
+        others = controls.named(name for name in guess.columns if name != guess.year)
+        self.catch.offer(others, [guess.catch])
+        self.index.offer(others, guess.index)
+        self.name.value = self.unit.value = ""
+
+
+class _DataPanel(Panel):
+    def __init__(self, stock: Any, index: Any) -> None:
+        super().__init__(
+            say("Data", "Données"),
+            say(
+                "Choose an example, or upload a table with one row a year: the catch and any "
+                "abundance indices.",
+                "Choisissez un exemple, ou importez un tableau d'une ligne par année : captures "
+                "et, s'il y en a, indices d'abondance.",
+            ),
+        )
+        self._stock = StockSource(self, "stock", stock)
+        self._index = None if index is None else self._follow(index, "index")
+        self._open([self._stock.box])
+
+    def _plan(self) -> Step:
+        stock = self._stock.step()
+        checked_stock(stock.value)
+        if self._index is None:
+            return stock
+        return Call("stock", Part(stock, "replace"), index=self._index())
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        return {say("Series", "Séries"): [lambda: charts.catch_index(result)]}
+
+
+def data(stock: Any = None, *, index: Any = None) -> Panel:
+    """Choose an example or upload a file, say which column is which, and see the series.
+
+    Args:
+        stock: a `Stock`, an example's name or a file's path.
+        index: a standardised or combined index, or its panel, to replace the stock's own.
+
+    The result is a `Stock`.
+    """
+    return _DataPanel(stock, index)
