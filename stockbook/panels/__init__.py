@@ -7,6 +7,7 @@ from stockbook.panels.exporting import export
 from stockbook.panels.hauls import glm
 from stockbook.panels.panel import Panel
 from stockbook.panels.projecting import projection
+from stockbook.panels.seasons import depletion
 from stockbook.panels.simulating import simulator
 from stockbook.panels.state_space import bayes
 from stockbook.panels.stock import data
@@ -17,6 +18,7 @@ __all__ = [
     "catch_msy",
     "combine",
     "data",
+    "depletion",
     "export",
     "fox",
     "glm",

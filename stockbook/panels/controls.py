@@ -98,9 +98,9 @@ def slider(
     return widgets.SelectionSlider(options=options, value=value, description=plain(label))
 
 
-def written(value: float | None) -> str:
+def written(value: float | None, *, digits: int = 6) -> str:
     """A number as it would be typed."""
-    typed = "" if value is None else f"{value:.6g}".replace("e+0", "e").replace("e+", "e")
+    typed = "" if value is None else f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e")
     return typed.replace(".", ",") if get_language() == "fr" else typed
 
 

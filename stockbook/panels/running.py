@@ -40,6 +40,7 @@ class SlowPanel(Panel):
         self._job: _Job | None = None
         self._run_button = button(action, main=True)
         self._stop_button = button(say("Stop", "Arrêter"))
+        self._buttons = box([self._run_button, self._stop_button], "row")
         self._progress = widgets.FloatProgress(min=0, max=1)
         self._on_click(self._run_button, self._start)
         self._on_click(self._stop_button, self._stop)
@@ -53,8 +54,7 @@ class SlowPanel(Panel):
         after: Sequence[widgets.Widget] = (),
         **more: Any,
     ) -> None:
-        buttons = box([self._run_button, self._stop_button], "row")
-        super()._open([*side, buttons, self._progress, *after], **more)
+        super()._open([*side, self._buttons, self._progress, *after], **more)
         if run:
             with self._held():
                 job = self._new_job()

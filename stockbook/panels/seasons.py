@@ -1,0 +1,250 @@
+"""The depletion panel."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from stockbook import charts
+from stockbook.core.arguments import instance_of, real_number
+from stockbook.core.language import Text, say
+from stockbook.core.priors import Prior
+from stockbook.data.seasons import Seasons
+from stockbook.data.stock import index_label
+from stockbook.depletion.default_priors import complete_priors
+from stockbook.depletion.labels import METHOD_LABELS, VARIANT_LABELS, key_labels
+from stockbook.depletion.naming import Names, keyed
+from stockbook.depletion.series import Series
+from stockbook.panels import controls
+from stockbook.panels.calls import Call, File, Part, Step
+from stockbook.panels.choices import seed_field
+from stockbook.panels.look import Page
+from stockbook.panels.panel import Panel
+from stockbook.panels.prior_cards import PriorCards
+from stockbook.panels.running import SlowPanel
+from stockbook.panels.sources import AUTOMATIC, Source
+
+
+def _simulated(function: str) -> Step:
+    return Part(Call("simulation", f"depletion.{function}", seed=1), "seasons")
+
+
+_EXAMPLES = {
+    "season": (
+        say("Example: one simulated season", "Exemple : une saison simulée"),
+        lambda: _simulated("simulate_seasons"),
+    ),
+    "octopus": (
+        say("Example: 21 simulated seasons", "Exemple : 21 saisons simulées"),
+        lambda: _simulated("example_seasons"),
+    ),
+}
+_COLUMNS = {
+    "season": say("Season", "Saison (season)"),
+    "step": say("Month, week or day (step)", "Mois, semaine ou jour (step)"),
+    "catch": say("Catch", "Captures (catch)"),
+    "index": say("Index", "Indice (index)"),
+    "effort": say("Effort", "Effort (effort)"),
+}
+_METHODS = {**METHOD_LABELS, "bayes": say("Bayesian", "Bayésienne")}
+_ALL = say("All", "Toutes")
+
+
+class _DepletionPanel(SlowPanel):
+    """The regressions are quick, and follow the controls without waiting for Run."""
+
+    def __init__(self, seasons: Any, priors: Any, run: bool, options: dict[str, Any]) -> None:
+        super().__init__(
+            say("Depletion model", "Modèle de déplétion"),
+            say(
+                "Estimate the numbers at the start of a season from how fast its index falls. A "
+                "table needs one row a month, week or day, with the catch and an index or effort.",
+                "Estimez l'effectif en début de saison d'après la chute de l'indice. Le tableau a "
+                "une ligne par mois, semaine ou jour, avec les captures et un indice ou l'effort.",
+            ),
+        )
+        self._source = Source(self, say("Data", "Données"), "seasons", seasons, _EXAMPLES)
+        self._columns = {
+            key: controls.menu(label, {None: AUTOMATIC}) for key, label in _COLUMNS.items()
+        }
+        self._mapping = controls.folded(say("Columns", "Colonnes"), self._columns.values())
+        self._table: Any = None
+        self._data: Any = None
+        season, index = options.pop("season"), options.pop("index")
+        season = None if season is None else str(season)
+        self._season = controls.menu(
+            say("Season", "Saison"), controls.named(filter(None, [season]), _ALL), season
+        )
+        self._index = controls.menu(
+            say("Index", "Indice"), controls.named(filter(None, [index]), AUTOMATIC), index
+        )
+        self._method = controls.menu(
+            say("Method", "Méthode"), _METHODS, options.pop("method"), name="method"
+        )
+        self._first_method = self._method.value
+        self._mortality = controls.text(
+            say("Natural mortality by step", "Mortalité naturelle par pas de temps"),
+            controls.written(options.pop("mortality"), digits=15),
+            hint=say("That of the data", "Celle des données"),
+        )
+        self._ricker = controls.tick(
+            say("Ricker's correction", "Correction de Ricker"), options.pop("ricker")
+        )
+        self._variant = controls.menu(
+            say("Link between seasons", "Lien entre les saisons"),
+            VARIANT_LABELS,
+            options.pop("variant"),
+            name="variant",
+        )
+        self._seed, self._priors = seed_field(options.pop("seed")), PriorCards(self, priors)
+        self._options = options
+        settings = [self._season, self._index, self._mortality, self._method]
+        settings += [self._ricker, self._variant, self._seed]
+        self._watch(*self._columns.values(), *settings)
+        self._open(
+            [self._source.box, self._mapping, *settings],
+            below=[self._priors.box],
+            run=run and self._is_bayesian,
+        )
+
+    @property
+    def _is_bayesian(self) -> bool:
+        return bool(self._method.value == "bayes")
+
+    def _update(self) -> None:
+        for widget in (self._variant, self._seed, self._priors.box, self._buttons):
+            controls.show(widget, self._is_bayesian)
+        controls.show(self._ricker, not self._is_bayesian)
+        if self._is_bayesian:
+            super()._update()
+        else:
+            self._set_job(None)
+            Panel._update(self)
+
+    def _plan(self) -> Step:
+        step = self._read()
+        seasons = instance_of("seasons", step.value, Seasons, 'sb.read_seasons("season.xlsx")')
+        if step is not self._data:
+            self._offer(self._season, controls.named(seasons.labels, _ALL))
+            indices = {name: index_label(name) for name in seasons.index}
+            self._offer(self._index, {None: AUTOMATIC, **indices})
+            self._data = step
+        if self._season.value is not None:
+            step = Call("seasons", Part(step, "select"), self._season.value)
+        if (rate := controls.typed_number(self._mortality, optional=True)) is not None:
+            step = Call("seasons", Part(step, "replace"), mortality=rate)
+        # Other arguments belong to the function that the panel was opened on.
+        same = self._is_bayesian == (self._first_method == "bayes")
+        options = {"index": self._index.value, **(self._options if same else {})}
+        if not self._is_bayesian:
+            ricker = self._ricker.value or None
+            return Call(
+                "fit", "fit_depletion", step, method=self._method.value, ricker=ricker, **options
+            )
+        return Call(
+            "fit",
+            "bayes_depletion",
+            step,
+            variant=self._variant.value,
+            priors=self._show_priors(step.value.select(index=self._index.value)) or None,
+            seed=controls.typed_number(self._seed, whole=True),
+            **options,
+        )
+
+    def _offer(self, menu: Any, labels: dict[Any, Any]) -> None:
+        if self._data is None and menu.value not in labels:
+            labels[menu.value] = menu.value  # a mistaken name, for the fit to refuse in plain view
+        controls.offer(menu, labels, menu.value)
+        controls.show(menu, len(labels) > 2)
+
+    def _read(self) -> Step:
+        file = self._source.step()
+        controls.show(self._mapping, isinstance(file, File))
+        if not isinstance(file, File):
+            return file
+        options = self._source.reading_options()
+        if self._table != (file, options):
+            names = Call("table", "read_table", file, **options).value.columns
+            for menu in self._columns.values():
+                controls.offer(menu, controls.named(names, AUTOMATIC), menu.value)
+            self._table = (file, options)
+        chosen = {key: menu.value for key, menu in self._columns.items()}
+        return self._source.read("seasons", "read_seasons", file, **chosen)
+
+    def _show_priors(self, seasons: Seasons) -> dict[str, Prior]:
+        """One card a parameter, for all seasons at once, and one for any prior of a single season."""
+        names = Names.of(seasons, self._variant.value)
+        if names.pooled and len(names.seasons) == 1:
+            names = Names.of(seasons, "independent")
+        series = [Series.of(seasons, label) for label in names.seasons]
+        recruiting = [one.label for one in series if one.arrived > 0]
+        recruiting += names.seasons[-1:] if seasons.arrival else ()
+        first, size = names.seasons[0], "h" if names.variant == "informed" else "N1"
+        keys = {size: names.seasonal(size, first)}
+        if recruiting:
+            keys["alpha_R"] = names.seasonal("alpha_R", recruiting[0])
+        for index in names.indices:
+            keys[keyed("q", index) if names.indices[1:] else "q"] = names.q(first, index)
+        keys |= {"cv": names.cv(first), "q_spread": "q_spread"}
+        usual = complete_priors(series, names, None, set(recruiting))[0]
+        shown = {key: usual[own] for key, own in keys.items() if own in usual}
+        priors = self._priors.applying(lambda key: key in shown or key in usual)
+        complete_priors(series, names, priors, set(recruiting))
+
+        defaults = [key for key in shown if not {key, key.partition("[")[0]} & set(priors)]
+        labels = key_labels([*shown, *priors])
+        for key in defaults:
+            if keys[key] != key and key.startswith(("N1", "q")):
+                labels[key] = say(
+                    "{name}, scaled to each season: here {season}",
+                    "{name}, à l'échelle de chaque saison : ici {season}",
+                    name=labels[key],
+                    season=first,
+                )
+        shown = {key: priors.get(key.partition("[")[0], prior) for key, prior in shown.items()}
+        self._priors.show(shown | priors, defaults, labels, seasons.data_hash)
+        return priors
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        pages: dict[Text, Page] = {}
+        if self._is_bayesian:
+            pages[say("Prior and posterior", "A priori, a posteriori")] = [
+                lambda: charts.prior_posterior(result)
+            ]
+        return pages
+
+
+def depletion(
+    seasons: Any = None,
+    priors: Mapping[str, Prior | float] | None = None,
+    *,
+    method: str | None = None,
+    season: Any = None,
+    index: str | None = None,
+    mortality: float | None = None,
+    ricker: bool = False,
+    variant: str | None = None,
+    seed: int | None = 1,
+    run: bool = False,
+    **options: Any,
+) -> Panel:
+    """Fit a depletion model to an example or to uploaded seasons.
+
+    Args:
+        seasons: a `Seasons`, a file's path, or an example: "season" or "octopus".
+        method: "leslie", "delury" or "bayes". By default "bayes" if `priors` or a `variant` is
+            given, and otherwise "leslie".
+        season: the only one to fit.
+        mortality: a rate by step, in place of the seasons' own.
+        run: make a Bayesian fit at once. The regressions need no Run.
+
+    Other arguments are those of `fit_depletion` or `bayes_depletion`, and the result is its fit.
+    """
+    options |= {
+        "method": method or ("bayes" if priors or variant else "leslie"),
+        "season": season,
+        "index": None if index is None else instance_of("index", index, str, '"index"'),
+        "mortality": None if mortality is None else real_number("mortality", mortality, at_least=0),
+        "ricker": ricker,
+        "variant": variant or "independent",
+        "seed": seed,
+    }
+    return _DepletionPanel(seasons, priors, run, options)
