@@ -26,3 +26,14 @@ def validation():
 def reference():
     """The folder of stored R and JAGS results."""
     return Path(__file__).parent / "reference"
+
+
+@pytest.fixture(scope="session")
+def gamba():
+    return sb.datasets.load("gamba")
+
+
+@pytest.fixture(scope="session")
+def gamba_fit(gamba):
+    """The Bayesian Fox fit at its defaults."""
+    return sb.bayes_fox(gamba, seed=1)

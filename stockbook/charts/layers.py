@@ -56,7 +56,7 @@ def dated_path(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.LayerChart:
     path = figure.base(frame).encode(x=x, y=y, order="year:Q")
     ends = figure.base(frame.iloc[[0, -1]]).encode(x=x, y=y)
     last = figure.base(frame.iloc[[-1]]).encode(x=x, y=y)
-    text = {"dy": -12, "fontWeight": "bold", "fontSize": 12}
+    text: dict[str, Any] = {"dy": -12, "fontWeight": "bold", "fontSize": 12}
     return alt.layer(
         path.mark_line(color=figure.INK, strokeWidth=1, opacity=0.7, clip=True),
         path.mark_circle(color=figure.INK, size=22, opacity=1, clip=True),

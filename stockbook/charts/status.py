@@ -125,14 +125,15 @@ def _shared_kobe(fits: Comparison) -> Figure:
         usable=[f.verdict != "fail" for f in drawn.values()],
     )
     background, x, y = _kobe_frame(frame, {key: str(name) for key, name in QUADRANTS.items()})
-    base, whisker = figure.base(frame), {"color": figure.GREY, "opacity": 0.7, "clip": True}
+    base = figure.base(frame)
+    whiskers = base.mark_rule(color=figure.GREY, opacity=0.7, clip=True)
     # Names would collide, so points carry numbers, and a key stands beside the plot.
     solid = alt.condition("datum.usable", alt.value(figure.INK), alt.value("white"))
     ink = alt.condition("datum.usable", alt.value("white"), alt.value(figure.INK))
     plot = alt.layer(
         background,
-        base.mark_rule(**whisker).encode(x="left:Q", x2="right:Q", y=y),
-        base.mark_rule(**whisker).encode(y="low:Q", y2="high:Q", x=x),
+        whiskers.encode(x="left:Q", x2="right:Q", y=y),
+        whiskers.encode(y="low:Q", y2="high:Q", x=x),
         base.mark_point(size=240, color=figure.INK, strokeWidth=1, opacity=1).encode(
             x=x, y=y, fill=solid
         ),

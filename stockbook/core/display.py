@@ -88,12 +88,17 @@ def to_text(blocks: Sequence[Block]) -> str:
 
 def annex_payload(blocks: Sequence[dict[str, Any]], records: Sequence[Record]) -> dict[str, Any]:
     """What the annex reads from an output: blocks, each with its "type", and their provenance."""
-    kept = ("function", "seed", "data_hash", "versions", "simulated")
+    kept = ("function", "data_hash", "versions", "simulated")
     return {
         "version": PAYLOAD_VERSION,
         "language": get_language(),
         "blocks": list(blocks),
-        "records": [{name: getattr(record, name) for name in kept} for record in records],
+        "records": [
+            # A seed is text, because the browser that saves a notebook rounds large numbers.
+            {name: getattr(record, name) for name in kept}
+            | {"seed": None if record.seed is None else str(record.seed)}
+            for record in records
+        ],
     }
 
 

@@ -14,7 +14,7 @@ from stockbook.core.errors import DataError, warn
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say, year_ranges
 from stockbook.core.limits import MAX_INDICES, MAX_YEARS
-from stockbook.core.record import hash_tables
+from stockbook.core.record import Record, hash_tables, new_record
 from stockbook.data.series import yearly_series
 
 CATCH = say("Catch", "Captures")
@@ -165,6 +165,9 @@ class Stock(Displayable):
         changed = copy(self)
         changed.__dict__.update(changes)
         return changed
+
+    def _records(self) -> list[Record]:
+        return [new_record("Stock", {}, data_hash=self.data_hash, simulated=self.simulated)]
 
     def _zero_notes(self) -> list[Text]:
         return [

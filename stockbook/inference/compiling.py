@@ -7,12 +7,17 @@ data. A later process loads the machine code without importing PyMC.
 
 import hashlib
 import inspect
+import itertools
 import os
+import pickle
 import platform
+import secrets
 import shutil
+import subprocess
 import sys
 import tempfile
 import threading
+import time
 import types
 import warnings
 from collections.abc import Callable, Mapping
@@ -31,6 +36,8 @@ from stockbook.inference.backend import import_quietly
 
 Data = Mapping[str, np.ndarray]
 Builder = Callable[[Data], Any]
+
+_TYPICAL_HALF_TIME = 8.0  # seconds; the compiler cannot say how far it has got
 
 # Numba caches a function by its source file, so each model gets a small one. Word 0 of the buffer
 # counts draws, word 1 is its length, and the following words delimit the arrays.
@@ -146,27 +153,70 @@ def _entry_source(data: Data, start: Data) -> str:
     return _ENTRY_SOURCE.format(arguments=", ".join(arguments), gradients="\n".join(gradients))
 
 
-def _load(build: Builder, data: Data, start: Data, name: str) -> Compiled:
-    folder = cache_folder() / name
-    path, source = folder / "entry.py", _entry_source(data, start)
-    entry = sys.modules[f"_stockbook_{name}"] = types.ModuleType(f"_stockbook_{name}")
+def _entry(path: Path, source: str) -> types.ModuleType:
+    name = f"_stockbook_{path.parent.name}"
+    entry = sys.modules[name] = types.ModuleType(name)
     exec(compile(source, str(path), "exec"), vars(entry))
-    with FileLock(folder.with_suffix(".lock")):
-        if path.exists():
-            try:
-                return _c_functions(entry)
-            except Exception:  # damaged, interrupted, or made for another processor
-                shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(exist_ok=True)
+    return entry
+
+
+def _load(build: Builder, data: Data, start: Data, name: str) -> Compiled:
+    path, source = cache_folder() / name / "entry.py", _entry_source(data, start)
+    with FileLock(path.parent.with_suffix(".lock")):
+        if cached := _from_disk(path, source):
+            return cached
+        shutil.rmtree(path.parent, ignore_errors=True)
+        path.parent.mkdir(exist_ok=True)
         path.write_text(source, encoding="utf-8")
-        label = say(
-            "Compiling the model, once on this computer",
-            "Compilation du modèle, une seule fois sur cet ordinateur",
-        )
-        with progress(label, delay=0) as advance:
-            vars(entry)["density"] = _density_and_gradient(build, data, start)
-            advance(0.3)
-            return _c_functions(entry)
+        _compile_apart(build, data, start, path)
+        return _from_disk(path, source) or _compile(build, data, start, path)
+
+
+def _from_disk(path: Path, source: str) -> Compiled | None:
+    try:
+        return _c_functions(_entry(path, source)) if path.exists() else None
+    except Exception:  # damaged, interrupted, or made for another processor
+        return None
+
+
+def _compile(build: Builder, data: Data, start: Data, path: Path) -> Compiled:
+    entry = _entry(path, _entry_source(data, start))
+    vars(entry)["density"] = _density_and_gradient(build, data, start)
+    return _c_functions(entry)
+
+
+def _compile_apart(build: Builder, data: Data, start: Data, path: Path) -> None:
+    """Compile in another process, so that even the first fit runs the code as it is on disk.
+
+    Code compiled in this process rounds differently, and one seed would give two results.
+    """
+    label = say(
+        "Compiling the model, once on this computer",
+        "Compilation du modèle, une seule fois sur cet ordinateur",
+    )
+    code = f"import sys; sys.path[:] = {sys.path!a}; import {__name__} as m; m._serve()"
+    with tempfile.TemporaryFile() as job, progress(label, delay=0) as advance:
+        pickle.dump((build, dict(data), dict(start), path), job)
+        job.seek(0)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen([sys.executable, "-c", code], stdin=job, **quiet) as child:  # type: ignore[call-overload]
+            try:
+                began = time.monotonic()
+                import_quietly("nutpie")  # needed next, and there is time to spare
+                while child.poll() is None:
+                    time.sleep(0.2)
+                    advance(1 - 0.5 ** ((time.monotonic() - began) / _TYPICAL_HALF_TIME))
+            finally:
+                child.kill()
+
+
+def _serve() -> None:
+    from numba.core.bytecode import FunctionIdentity
+
+    # Numba numbers its functions from 1 in every process, and links them by name. Without this,
+    # two cached models loaded side by side could end up calling each other's functions.
+    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(60))
+    _compile(*pickle.load(sys.stdin.buffer))
 
 
 def _c_functions(entry: types.ModuleType) -> Compiled:

@@ -76,7 +76,7 @@ class Parameters:
         """A first position: each guess, moved inside its prior, or else the prior's median."""
         logs = []
         for name, prior in self._free().items():
-            low, median, high = prior.quantile([0.02, 0.5, 0.98])
+            low, median, high = prior.quantile([0.001, 0.5, 0.999])
             logs.append(
                 np.log(np.clip(guesses.get(name, median), low, high)) / prior._kernel().power
             )

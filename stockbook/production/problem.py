@@ -60,7 +60,7 @@ class Problem:
     def start(self) -> dict[str, np.ndarray]:
         """A large stock, nearly unfished at its highest index, so that no catch exhausts it."""
         k = float(np.clip(self._typical_k, *self.priors["K"].quantile([0.02, 0.98])))
-        guesses = {"K": k, "sigma": 0.3}
+        guesses = {"K": k} | dict.fromkeys([*self._sigma_names, self._process_name], 0.2)
         for position, name in enumerate(self._q_names):
             guesses[name] = np.exp(self.seen.log_index[self.seen.series == position].max()) / k
         return {"parameters": self.parameters.start(guesses), "states": np.zeros(self.catch.size)}

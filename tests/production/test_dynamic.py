@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import stockbook as sb
+
+EFFORT = np.r_[np.linspace(0.2, 2.2, 16), np.linspace(2, 0.4, 14)]
+
+
+def simulated(seed=1, **options):
+    return sb.production.simulate_stock(EFFORT, sigma_process=0, seed=seed, **options)
+
+
+def test_albacore_fits_at_least_as_well_as_ices(validation):
+    data = pd.read_csv(validation / "polacheck_albacore.csv", index_col="year")
+    fit = sb.fit_production(
+        sb.Stock(data["catch"], data["index"]), shape="schaefer", method="dynamic"
+    )
+    got = fit.summary()["estimate"]
+    assert round(got["RSS"], 7) <= 0.2666322
+    assert got[["r", "K", "MSY"]].tolist() == pytest.approx([0.308, 251.5, 19.38], rel=0.005)
+    assert fit.trajectory().loc[("B", 1967), "estimate"] == pytest.approx(289.5, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("truth", "shape"), [("fox", "fox"), ("schaefer", "schaefer"), (1.5, "pella")]
+)
+def test_recovers_a_stock_observed_almost_without_error(truth, shape):
+    stock, known = simulated(shape=truth, sigma=1e-4, alpha=0.8)
+    fit = sb.fit_production(stock, shape=shape, method="dynamic", replicates=50)
+    assert fit.trajectory().loc["B", "estimate"].tolist() == pytest.approx(
+        known["B"].tolist(), rel=0.01
+    )
+    assert fit.summary().loc["MSY", "estimate"] == pytest.approx(known["MSY"].iloc[0], rel=0.005)
+
+
+def test_intervals_cover_the_truth():
+    covered = []
+    for seed in range(40):
+        stock, truth = simulated(seed)
+        rows = sb.fit_fox(
+            stock, method="dynamic", starts=4, replicates=200, seed=seed + 100
+        ).summary()
+        covered += [
+            rows.loc[k, "lower"] < truth[k].iloc[-1] < rows.loc[k, "upper"]
+            for k in ("MSY", "B_Bmsy")
+        ]
+    assert 0.88 <= np.mean(covered) < 1
+
+
+def test_separate_variances_find_the_noisy_index():
+    stock, truth = simulated(sigma=0.05)
+    noisy = 7 * truth["B"] * np.exp(np.random.default_rng(5).normal(0, 0.5, 30))
+    both = stock.replace(index={"good": stock.index["index"], "noisy": noisy[5:].drop(2015)})
+    got = sb.fit_fox(both, method="dynamic", variances="separate", alpha=1).summary()["estimate"]
+    assert got[["sigma[good]", "sigma[noisy]", "q[noisy]", "alpha"]].tolist() == pytest.approx(
+        [0.05, 0.5, 7, 1], rel=0.3
+    )
+
+
+def test_a_large_cv_discounts_its_year():
+    stock, truth = simulated(sigma=0.02)
+    index, cv = stock.index["index"].copy(), pd.Series(0.01, stock.years)
+    index[2030], cv[2030] = index[2030] * 20, 50.0
+    got = sb.fit_fox(stock.replace(index=index, cv=cv), method="dynamic").summary()
+    assert got.loc["B_Bmsy", "estimate"] == pytest.approx(truth["B_Bmsy"].iloc[-1], rel=0.05)
+
+
+def test_data_without_contrast_fail():
+    noise = np.exp(np.random.default_rng(1).normal(0, 0.2, (2, 20)))
+    flat = sb.Stock(*(pd.Series(100 * values, range(2001, 2021)) for values in noise))
+    assert sb.fit_fox(flat, method="dynamic").verdict == "fail"
