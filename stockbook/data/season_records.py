@@ -87,7 +87,7 @@ def steps_from_dates(
             notes.append(
                 say(
                     "Records with a catch but no effort count in the catch only: {n}.",
-                    "Relevés avec captures mais sans effort, comptés dans les seules captures : {n}.",
+                    "Relevés sans effort, comptés dans les seules captures : {n}.",
                     n=untimed,
                 )
             )

@@ -1,0 +1,84 @@
+"""Checks of Leslie's and DeLury's regressions."""
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.checks import Check, Status
+from stockbook.core.language import number, say
+from stockbook.data.seasons import Seasons
+from stockbook.depletion.bayes_checks import residual_check
+from stockbook.depletion.labels import DEPLETION
+
+
+def _status(faulty: pd.Series) -> Status:
+    return "fail" if faulty.all() else "warn"
+
+
+def _depletion_check(regressions: pd.DataFrame) -> Check:
+    p, absent = float(regressions["p_value"].max()), regressions["N1"].isna()
+    if absent.any():
+        message = say(
+            "No depletion in season {seasons}: the index does not fall significantly as the catch "
+            "mounts (p = {p}), so there is no estimate. Start at the peak of the index, or pool "
+            "seasons with bayes_depletion.",
+            "Pas de déplétion dans la saison {seasons} : l'indice ne baisse pas significativement "
+            "avec les captures (p = {p}), d'où l'absence d'estimation. Partez du maximum de "
+            "l'indice, ou regroupez les saisons avec bayes_depletion.",
+            seasons=list(regressions.index[absent]),
+            p=number(p, 2),
+        )
+        return Check("depletion", DEPLETION, _status(absent), p, message)
+    if (wide := regressions["N1_upper"] > 5 * regressions["N1_lower"]).any():
+        message = say(
+            "Depletion is weak in season {seasons}: the interval of N1 spans more than a factor of "
+            "5. Add steps, or pool seasons with bayes_depletion.",
+            "La déplétion est faible dans la saison {seasons} : l'intervalle de N1 dépasse un "
+            "facteur 5. Ajoutez des pas de temps, ou regroupez les saisons avec bayes_depletion.",
+            seasons=list(regressions.index[wide]),
+        )
+        return Check("depletion", DEPLETION, "warn", p, message)
+    message = say(
+        "The index falls as the catch mounts (p = {p}).",
+        "L'indice baisse à mesure que les captures s'accumulent (p = {p}).",
+        p=number(p, 2),
+    )
+    return Check("depletion", DEPLETION, "pass", p, message)
+
+
+def _closure_check(seasons: Seasons, regressions: pd.DataFrame) -> Check:
+    """Flag recruits that the regression ignores, or more animals caught than it finds."""
+    label = say("Closed population", "Population fermée")
+    rate = float(regressions["exploitation"].max())
+    if (excess := regressions["exploitation"] > 1).any():
+        message = say(
+            "In season {seasons}, more animals were caught than N1. Recruits probably arrived, or "
+            "catchability fell: use bayes_depletion with an arrival pattern.",
+            "Dans la saison {seasons}, les captures dépassent N1. Des recrues sont sans doute "
+            "arrivées, ou la capturabilité a baissé : utilisez bayes_depletion avec un calendrier "
+            "d'arrivée.",
+            seasons=list(regressions.index[excess]),
+        )
+        return Check("closed_population", label, _status(excess), rate, message)
+    if "arrival" in seasons.steps and seasons.steps["arrival"].any():
+        message = say(
+            "Recruits arrive during the season, and this regression ignores them. Use "
+            "bayes_depletion, or stop before they arrive with seasons.select(last_step=...).",
+            "Des recrues arrivent en cours de saison, et cette régression les ignore. Utilisez "
+            "bayes_depletion, ou arrêtez-vous avant avec seasons.select(last_step=...).",
+        )
+        return Check("closed_population", label, "warn", rate, message)
+    message = say(
+        "No recruits are declared, and no estimate of N1 is below the catch.",
+        "Aucune recrue n'est déclarée, et aucune estimation de N1 n'est inférieure aux captures.",
+    )
+    return Check("closed_population", label, "pass", rate, message)
+
+
+def regression_checks(
+    seasons: Seasons, regressions: pd.DataFrame, errors: pd.Series
+) -> list[Check]:
+    """`errors` are the residuals by season and step."""
+    spread = np.sqrt((errors**2).groupby(level="season").transform("mean")).clip(lower=1e-300)
+    checks = [_depletion_check(regressions), _closure_check(seasons, regressions)]
+    exact = bool((regressions["R2"] > 1 - 1e-12).all())
+    return checks if exact else [*checks, residual_check(errors / spread)]

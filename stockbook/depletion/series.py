@@ -1,0 +1,134 @@
+"""One season as plain arrays, and a quick linear look at what its index says."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockbook.core.language import Text, say
+from stockbook.data.season_columns import places
+from stockbook.data.seasons import Seasons
+from stockbook.depletion.dynamics import Survival
+
+
+def survival_of(steps: pd.DataFrame) -> Survival:
+    """From the columns M, M_recruits and arrival. Recruits die like the others by default."""
+    m = steps["M"].to_numpy() if "M" in steps else np.zeros(len(steps))
+    m_recruits = steps["M_recruits"].to_numpy() if "M_recruits" in steps else m
+    return Survival.from_rates(m, m_recruits, arrival_of(steps))
+
+
+def arrival_of(steps: pd.DataFrame) -> np.ndarray:
+    """The share of the second recruitment that arrives in each step."""
+    return steps["arrival"].to_numpy() if "arrival" in steps else np.zeros(len(steps))
+
+
+def zero_index_notes(seasons: Seasons) -> list[Text]:
+    """A note if a method that takes logarithms has zeros to leave out."""
+    zeros = (seasons.index == 0).any(axis=1)
+    note = say(
+        "Zero has no logarithm, so the index is treated as missing in {places}.",
+        "Zéro n'a pas de logarithme : l'indice est traité comme manquant pour {places}.",
+        places=places(zeros.index[zeros]),
+    )
+    return [note] if zeros.any() else []
+
+
+class Outline(NamedTuple):
+    """A linearised fit that needs no prior.
+
+    `level` is ln(q·N) at each edge of a step, for the index that has most values, and `shifts`
+    turn it into each index's. `slope` estimates that index's q, and may be negative.
+    """
+
+    level: np.ndarray
+    shifts: np.ndarray
+    slope: float
+    slope_error: float
+    freedom: int
+    sigma: float
+    alpha: float
+
+
+@dataclass(frozen=True)
+class Series:
+    """`log_index` is by step and index, NaN where missing.
+
+    `arrived` is the share of the second recruitment within the data. `alpha_range` bounds alpha_R.
+    """
+
+    label: str
+    catch: np.ndarray
+    survival: Survival
+    log_index: np.ndarray
+    arrived: float
+    alpha_range: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of(cls, seasons: Seasons, label: str) -> "Series":
+        """One of the seasons."""
+        steps, index = seasons.steps.loc[label], seasons.index.loc[label].to_numpy()
+        logs = np.log(np.where(index > 0, index, np.nan))
+        arrived = float(arrival_of(steps).sum())
+        return cls(label, steps["catch"].to_numpy(), survival_of(steps), logs, arrived)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """The number of values of each index."""
+        return np.isfinite(self.log_index).sum(axis=0)
+
+    @property
+    def main(self) -> int:
+        """The index with most values."""
+        return int(np.argmax(self.counts))
+
+    @cached_property
+    def outline(self) -> Outline:
+        """Least squares on both kinds of error, the log change in q·N being linear in q."""
+        alpha = None if self.survival.recruited.any() else 0.0
+        outline = self._least_squares(alpha)
+        allowed = float(np.clip(outline.alpha, *self.alpha_range))
+        return outline if alpha == 0 or allowed == outline.alpha else self._least_squares(allowed)
+
+    @cached_property
+    def rough_index(self) -> np.ndarray:
+        """The main index, carried across its gaps."""
+        seen = np.flatnonzero(np.isfinite(self.log_index[:, self.main]))
+        return np.exp(np.interp(np.arange(self.catch.size), seen, self.log_index[seen, self.main]))
+
+    def _least_squares(self, alpha: float | None) -> Outline:
+        size, rough = self.catch.size, self.rough_index
+        step, which = np.nonzero(np.isfinite(self.log_index))
+        others = [i for i in np.flatnonzero(self.counts) if i != self.main]
+        effort, arriving = self.catch / rough, self.survival.recruited * rough[0] / rough
+        starts, ends = np.eye(size, size + 1), np.eye(size, size + 1, 1)
+        drivers = np.column_stack([effort / effort.sum(), *([-arriving] if alpha is None else [])])
+        observed = [(starts + ends)[step] / 2, which[:, None] == others, 0 * drivers[step]]
+        design = np.block([observed, [ends - starts, np.zeros((size, len(others))), drivers]])
+        drift = np.log(self.survival.present) + (alpha or 0.0) * arriving
+        target = np.concatenate([self.log_index[step, which], drift])
+        # The tiny ridge only matters for a season with fewer values than unknowns.
+        covariance = np.linalg.inv(design.T @ design + 1e-9 * np.eye(design.shape[1]))
+        solution = covariance @ (design.T @ target)
+        freedom = design.shape[0] - design.shape[1]
+        squares = float(np.sum((target - design @ solution) ** 2))
+        sigma = max(np.sqrt(squares / freedom), 1e-6) if freedom > 0 else np.inf
+        shifts, at = np.zeros(self.counts.size), size + 1 + len(others)
+        shifts[others] = solution[size + 1 : at]
+        return Outline(
+            level=solution[: size + 1],
+            shifts=shifts,
+            slope=solution[at] / effort.sum(),
+            slope_error=sigma * np.sqrt(covariance[at, at]) / effort.sum(),
+            freedom=freedom,
+            sigma=sigma,
+            alpha=solution[-1] if alpha is None else alpha,
+        )
+
+    def safe_q(self) -> float:
+        """A q of the main index to start from, small enough that no catch exhausts the stock."""
+        effort = self.catch / self.rough_index
+        highest = min(0.5 / effort.max(), 3 / effort.sum())
+        return float(np.clip(self.outline.slope, min(0.3 / effort.sum(), highest), highest))
