@@ -17,7 +17,6 @@ from stockbook.annex.title import TitleBlock
 from stockbook.annex.typography import spaced
 from stockbook.core import blocks
 from stockbook.core.arguments import instance_of, whole_number
-from stockbook.core.checks import Check, caveat
 from stockbook.core.display import Displayable
 from stockbook.core.errors import DataError
 from stockbook.core.files import as_path
@@ -185,18 +184,9 @@ def figure(chart: Any, caption: str) -> Any:
         captioned.config = chart._get("config", captioned.config)
         return captioned
     captioned = chart.copy(deep=False)
-    warnings = _warnings_in(chart.description)
+    warnings = chart.usermeta["remarks"]
     captioned.description = f"{str(caption).rstrip('. ')}. {warnings}" if warnings else str(caption)
     return captioned
-
-
-def _warnings_in(description: str) -> str:
-    """The sentences that `finish` put after a chart's own caption."""
-    failure = caveat([Check("", Text("", ""), "fail", 0.0, Text("", ""))])
-    openings = [blocks.SIMULATED.en, blocks.SIMULATED.fr]
-    openings += [sentence.partition(".")[0] for sentence in (failure.en, failure.fr)]
-    found = re.search("|".join(map(re.escape, openings)), description)
-    return description[found.start() :] if found else ""
 
 
 def from_notebook(

@@ -1,6 +1,13 @@
 """Results as Altair charts, which display offline and carry their captions into the annex."""
 
 from stockbook.charts.combined import combined_index, combined_scenarios
+from stockbook.charts.depletion import depletion_curve, depletion_numbers, depletion_risk
+from stockbook.charts.depletion_seasons import (
+    depletion_environment,
+    depletion_exploitation,
+    depletion_lags,
+    depletion_recruitment,
+)
 from stockbook.charts.diagnostics import covariate_screen, diagnostic, hindcast, retrospective
 from stockbook.charts.fishery import (
     fishery_by_level,
@@ -34,6 +41,13 @@ __all__ = [
     "combined_scenarios",
     "comparison",
     "covariate_screen",
+    "depletion_curve",
+    "depletion_environment",
+    "depletion_exploitation",
+    "depletion_lags",
+    "depletion_numbers",
+    "depletion_recruitment",
+    "depletion_risk",
     "diagnostic",
     "equilibrium",
     "fishery_by_level",

@@ -12,6 +12,7 @@ from stockbook.core.blocks import SIMULATED, YEAR
 from stockbook.core.checks import caveat
 from stockbook.core.display import MIME_TYPE, annex_payload
 from stockbook.core.language import NO_BREAK_SPACE, Text, get_language, say, sentences
+from stockbook.core.record import is_simulated
 from stockbook.core.result import Result
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -138,7 +139,7 @@ def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
     results = [source for source in sources if isinstance(source, Result)]
     findings = [check for result in results for check in result.findings]
     flags, remarks = [], []
-    if any(map(_is_simulated, sources)):
+    if is_simulated(*sources):
         flags.append(say("Simulated data", "Données simulées"))
         remarks.append(SIMULATED)
     if any(check.status == "fail" for check in findings):
@@ -154,6 +155,7 @@ def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
     object.__setattr__(styled, "__class__", offline)
     styled.description = str(sentences([caption, *remarks]))
     styled.usermeta = {"stockbook": annex_payload([], [result.record for result in results])}
+    styled.usermeta["remarks"] = str(sentences(remarks))
     styled.config = _config()
     if flags:
         styled.title = {
@@ -164,12 +166,6 @@ def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
             "fontWeight": "normal",
         }
     return styled
-
-
-def _is_simulated(source: Any) -> bool:
-    if isinstance(source, pd.DataFrame | pd.Series):
-        return bool(source.attrs.get("simulated"))
-    return bool(getattr(getattr(source, "record", source), "simulated", False))
 
 
 def _config() -> dict[str, Any]:

@@ -28,7 +28,7 @@ def ceiling(frame: pd.DataFrame, *shown: Any) -> float:
 
 def band_and_line(
     frame: pd.DataFrame, x: alt.X, y: alt.Y, colour: str = figure.BLUE, top: float = np.inf
-) -> alt.LayerChart:
+) -> Any:
     """`estimate` as a line over its 95% band."""
     chart = figure.base(frame.assign(upper=frame["upper"].clip(upper=2 * top))).encode(x=x)
     lower = y.copy()
@@ -51,7 +51,7 @@ def dots(frame: pd.DataFrame, x: alt.X, field: str = "observed") -> alt.Chart:
     return chart.encode(x=x, y=f"{field}:Q")
 
 
-def dated_path(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.LayerChart:
+def dated_path(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> Any:
     """Points joined in order of `year`, with the first and last labelled."""
     path = figure.base(frame).encode(x=x, y=y, order="year:Q")
     ends = figure.base(frame.iloc[[0, -1]]).encode(x=x, y=y)

@@ -43,6 +43,19 @@ def hash_tables(*tables: pd.DataFrame | pd.Series) -> str:
     return digest.hexdigest()[:12]
 
 
+def is_simulated(*sources: Any) -> bool:
+    """Whether any of these tables, stocks, results, or dicts of them, is labelled as simulated."""
+    return any(map(_is_labelled, sources))
+
+
+def _is_labelled(source: Any) -> bool:
+    if isinstance(source, Mapping):
+        return is_simulated(*source.values())
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return bool(source.attrs.get("simulated"))
+    return bool(getattr(getattr(source, "record", source), "simulated", False))
+
+
 def new_record(
     function: str,
     settings: Mapping[str, Any],

@@ -60,7 +60,8 @@ class Result(Displayable):
 
     def with_checks(self, *diagnostics: "Result") -> Self:
         """The same result, with the checks of its diagnostics counted among its own."""
-        findings = {c.name: c for result in (self, *diagnostics) for c in result.findings}
+        results: tuple[Result, ...] = (self, *diagnostics)
+        findings = {check.name: check for result in results for check in result.findings}
         return replace(self, findings=tuple(findings.values()))
 
     def diagnosis(self) -> str:

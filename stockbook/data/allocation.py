@@ -14,7 +14,7 @@ from stockbook.core.errors import DataError, warn
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, percent, say, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
-from stockbook.core.record import hash_tables, new_record
+from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.data import logbook
 
@@ -196,7 +196,7 @@ def allocate_catch(
             "allocate_catch",
             settings,
             data_hash=hash_tables(landed, sampled),
-            simulated=logbook.is_simulated(declared, samples),
+            simulated=is_simulated(declared, samples),
         ),
         findings=(_coverage_check(unallocated, totals["catch"].sum()),),
         notes=(*logbook.warned(notes), *([note] if catch["borrowed"].any() else [])),

@@ -11,7 +11,7 @@ from stockbook.core.blocks import Block, table
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say, sentences
-from stockbook.core.record import hash_tables, new_record
+from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.data import logbook
 
@@ -137,7 +137,7 @@ def describe_fishery(
             "describe_fishery",
             settings,
             data_hash=hash_tables(totals),
-            simulated=logbook.is_simulated(records),
+            simulated=is_simulated(records),
         ),
         notes=logbook.warned(notes),
         by="" if by is None else str(by),
@@ -274,7 +274,7 @@ def length_frequencies(
             "length_frequencies",
             settings | {"maturity": maturity, "legal_size": legal_size},
             data_hash=hash_tables(rows),
-            simulated=logbook.is_simulated(fish),
+            simulated=is_simulated(fish),
         ),
         notes=logbook.warned(notes),
         by="" if by is None else str(by),

@@ -205,8 +205,3 @@ def warned(notes: Sequence[Text]) -> tuple[Text, ...]:
     for note in notes:
         warn(note)
     return tuple(notes)
-
-
-def is_simulated(*tables: pd.DataFrame | pd.Series) -> bool:
-    """Whether any table came from a simulator."""
-    return any(table.attrs.get("simulated") for table in tables)

@@ -10,10 +10,10 @@ import pandas as pd
 from stockbook.core.arguments import one_of, real_number, whole_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, percent, say, year_ranges
+from stockbook.core.record import is_simulated
 from stockbook.data.logbook import (
     checked_table,
     column,
-    is_simulated,
     known_numbers,
     numbers,
     refuse_rows,

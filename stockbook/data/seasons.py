@@ -14,8 +14,8 @@ from stockbook.core.display import Displayable
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
-from stockbook.core.record import hash_tables
-from stockbook.data.logbook import checked_table, is_simulated, label_of, warned
+from stockbook.core.record import hash_tables, is_simulated
+from stockbook.data.logbook import checked_table, label_of, warned
 from stockbook.data.season_calendar import SEASON, STEP, STEP_LABELS, TIME_STEPS, Calendar
 from stockbook.data.season_columns import RATES, index_columns, ordered_steps, places
 from stockbook.data.season_rates import (

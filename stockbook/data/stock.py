@@ -1,6 +1,6 @@
 """A stock: yearly catches and the abundance indices that go with them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +13,9 @@ from stockbook.core.display import Displayable
 from stockbook.core.errors import DataError, warn
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say, year_ranges
-from stockbook.core.limits import MAX_INDICES, MAX_YEARS
-from stockbook.core.record import Record, hash_tables, new_record
+from stockbook.core.limits import MAX_YEARS
+from stockbook.core.record import Record, hash_tables, is_simulated, new_record
+from stockbook.data.index_inputs import given_cvs, indices_and_cvs, joined
 from stockbook.data.series import yearly_series
 
 CATCH = say("Catch", "Captures")
@@ -70,24 +71,24 @@ class Stock(Displayable):
         simulated: bool = False,
         remarks: Sequence[Text | str] = (),
     ) -> None:
-        indices, own_cv = _indices_and_cvs(index)
+        indices, own_cv = indices_and_cvs(index)
         zeros = {
             key: tuple(values.index[values == 0].tolist())
             for key, values in indices.items()
             if (values == 0).any()
         }
-        frame = _joined({key: values.where(values > 0) for key, values in indices.items()})
-        cvs = own_cv | _given_cvs(cv, list(indices))
+        frame = joined({key: values.where(values > 0) for key, values in indices.items()})
+        cvs = own_cv | given_cvs(cv, list(indices))
         self.__dict__.update(
             catch=_complete_catch(catch),
             index=frame,
-            cv=_joined(cvs).reindex(frame.index),
+            cv=joined(cvs).reindex(frame.index).dropna(axis=1, how="all"),
             effort=None if effort is None else yearly_series(effort, "Effort").rename("effort"),
             name=str(name),
             unit=str(unit),
             species=str(species),
             source=str(source),
-            simulated=bool(simulated) or any(map(_is_simulated, (catch, index, effort))),
+            simulated=bool(simulated) or is_simulated(catch, index, effort),
             zeros=zeros,
             remarks=tuple(r if isinstance(r, Text) else Text(r, r) for r in remarks),
         )
@@ -225,74 +226,3 @@ def _complete_catch(catch: Any) -> pd.Series:
         )
     whole_number(str(say("The number of years", "Le nombre d'années")), len(known), 1, MAX_YEARS)
     return known.rename("catch")
-
-
-def _is_simulated(given: Any) -> bool:
-    if isinstance(given, Mapping):
-        return any(map(_is_simulated, given.values()))
-    if isinstance(given, pd.Series | pd.DataFrame):
-        return bool(given.attrs.get("simulated"))
-    return bool(getattr(getattr(given, "record", None), "simulated", False))
-
-
-def _by_name(given: Any) -> dict[str, Any]:
-    """Split whatever holds indices into one item an index."""
-    if given is None:
-        return {}
-    if isinstance(given, pd.Series):
-        return {given.name if isinstance(given.name, str) else "index": given}
-    several = isinstance(given, pd.DataFrame) and not _is_index_table(given)
-    if several or (isinstance(given, Mapping) and not _is_year_mapping(given)):
-        named = {str(name): values for name, values in given.items()}
-        if len(named) < len(given.keys()) or {"catch", "effort", "year"} & set(named):
-            raise DataError(
-                say(
-                    "Indices need distinct names other than catch, effort and year, but these are "
-                    "{names}. Keep only the index columns, indexed by year.",
-                    "Les indices doivent porter des noms distincts, autres que catch, effort et "
-                    "year, or ce sont {names}. Ne gardez que leurs colonnes, indexées par année.",
-                    names=[str(name) for name in given],
-                )
-            )
-        return named
-    return {"index": given}
-
-
-def _is_year_mapping(given: Mapping[Any, Any]) -> bool:
-    return bool(given) and all(map(pd.api.types.is_scalar, given.values()))
-
-
-def _is_index_table(frame: pd.DataFrame) -> bool:
-    return "index" in frame.columns and bool({"cv", "lower"} & set(frame.columns))
-
-
-def _indices_and_cvs(index: Any) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
-    indices, cvs = {}, {}
-    named = _by_name(index)
-    whole_number(
-        str(say("The number of indices", "Le nombre d'indices")), len(named), 0, MAX_INDICES
-    )
-    for name, given in named.items():
-        values = given.index if hasattr(given, "record") else given
-        if isinstance(values, pd.DataFrame) and "index" in values.columns:
-            if "cv" in values.columns:
-                cvs[name] = yearly_series(values["cv"], f"CV ({name})")
-            values = values["index"]
-        indices[name] = yearly_series(values, say("Index “{n}”", "Indice « {n} »", n=name))
-    return indices, cvs
-
-
-def _given_cvs(cv: Any, names: list[str]) -> dict[str, pd.Series]:
-    if isinstance(cv, pd.DataFrame):
-        named = {str(name): values for name, values in cv.items()}
-    else:
-        named = _by_name(cv)
-    if len(named) == len(names) == 1:
-        named = dict(zip(names, named.values(), strict=True))
-    return {one_of("cv", key, names): yearly_series(v, f"CV ({key})") for key, v in named.items()}
-
-
-def _joined(columns: dict[str, pd.Series]) -> pd.DataFrame:
-    if not columns:
-        return pd.DataFrame(index=pd.Index([], dtype="int64", name="year"))
-    return pd.concat(columns, axis=1, sort=True)

@@ -45,14 +45,6 @@ def complete_priors(
 
 def _slots(series: Sequence[Series], names: Names, recruiting: set[str]) -> dict[str, _Slot]:
     slots = {}
-    for one in series:
-        if names.variant == "informed":
-            seasonal: dict[str, Prior] = {"h": Beta(2, 8)}
-        else:
-            seasonal = {"N1": LogNormal(median=3 * float(one.catch.sum()), sdlog=1.5)}
-        seasonal["alpha_R"] = Uniform(0, 1) if one.label in recruiting else Fixed(0)
-        for name, prior in seasonal.items():
-            slots[names.seasonal(name, one.label)] = _Slot((keyed(name, one.label), name), prior)
     for group in [series] if names.pooled else [[one] for one in series]:
         season = group[0].label
         own = [] if names.pooled else [season]
@@ -67,7 +59,16 @@ def _slots(series: Sequence[Series], names: Names, recruiting: set[str]) -> dict
         slots[names.cv(season)] = _Slot((keyed("cv", *own), "cv"), LogNormal(median=0.2, sdlog=0.7))
     if names.variant == "hierarchical":
         slots["q_spread"] = _Slot(("q_spread",), LogNormal(median=0.2, sdlog=0.7))
-    return slots
+    by_season = {}
+    for one in series:
+        if names.variant == "informed":
+            seasonal: dict[str, Prior] = {"h": Beta(2, 8)}
+        else:
+            seasonal = {"N1": LogNormal(median=3 * float(one.catch.sum()), sdlog=1.5)}
+        seasonal["alpha_R"] = Uniform(0, 1) if one.label in recruiting else Fixed(0)
+        for name, prior in seasonal.items():
+            by_season[names.seasonal(name, one.label)] = _Slot((keyed(name, one.label), name), prior)
+    return slots | by_season if names.pooled else by_season | slots
 
 
 def _refuse_recruits_without_arrival(prior: Prior | None, any_arrival: bool) -> None:

@@ -178,7 +178,7 @@ def _one_season(
     return np.array(numbers), np.array(catch)
 
 
-def example_seasons(*, seed: int = 1) -> Simulation:
+def example_seasons(*, seed: int = 2) -> Simulation:
     """Twenty-one simulated octopus seasons, on the dates of the Moroccan seasons of 1982 to 2003.
 
     Only the dates are real. Seasons 3, 8, 13 and 18 are lightly fished, May is closed from season

@@ -253,7 +253,9 @@ def fit_bayes(
         for name, sampler in samplers.items():
             if sampler is not None:
                 low_rank = models[name].correlated or sampling is not attempts[0]
-                raw[name], diverged = sampler.sample(sampling, seeds[name], low_rank=low_rank)
+                raw[name], diverged = sampler.sample(
+                    replace(sampling, low_rank=low_rank), seeds[name]
+                )
                 diverging |= diverged
         parts, index, draws = _assembled(models, raw, grid, diverging, sampling)
         watched = {name: draws.values[name] for name in ("index", *draws.spreads)}

@@ -11,9 +11,10 @@ from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, number, say, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
-from stockbook.core.record import hash_tables, new_record
+from stockbook.core.record import hash_tables, is_simulated, new_record
+from stockbook.data.index_inputs import indices_and_cvs
 from stockbook.data.logbook import warned
-from stockbook.data.stock import Stock, _indices_and_cvs, _is_simulated, index_label
+from stockbook.data.stock import Stock, index_label
 from stockbook.indices.combined_result import SCENARIO_LABELS, CombinedIndex
 
 SCENARIOS = ("optimistic", "middle", "pessimistic")
@@ -113,7 +114,7 @@ def _by_series(rows: Mapping[str, Sequence[Any]], columns: list[str]) -> pd.Data
 
 def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tuple[Text, ...]]:
     """The series on consecutive years with zeros as gaps, and their CVs."""
-    simulated = _is_simulated(indices)
+    simulated = is_simulated(indices)
     if isinstance(indices, Stock):
         simulated, series, cvs = (
             indices.simulated,
@@ -123,7 +124,7 @@ def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tupl
     else:
         if isinstance(indices, pd.DataFrame) and "year" in indices.columns:
             indices = indices.set_index("year")
-        series, cvs = _indices_and_cvs(indices)
+        series, cvs = indices_and_cvs(indices)
     empty = [name for name, values in series.items() if not (values.to_numpy() > 0).any()]
     if empty or not series:
         raise DataError(

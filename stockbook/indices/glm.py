@@ -7,8 +7,7 @@ import pandas as pd
 from stockbook.core.arguments import chosen_seed, one_of
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
-from stockbook.core.record import hash_tables, new_record
-from stockbook.data.logbook import is_simulated
+from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.indices import bayes
 from stockbook.indices.design import check_size
 from stockbook.indices.glm_checks import glm_checks, rule_notes

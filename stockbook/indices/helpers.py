@@ -11,6 +11,7 @@ from stockbook.core.arguments import instance_of, real_number, whole_number
 from stockbook.core.errors import DataError, warn
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_GRID_CELLS
+from stockbook.core.record import is_simulated
 from stockbook.data import logbook
 
 
@@ -214,7 +215,7 @@ def fill_absences(
     filled = hauls.copy()
     # A fish recorded but not weighed makes the total unknown, never zero.
     filled[catch] = np.bincount(position[chosen], weights[chosen], len(every))
-    if logbook.is_simulated(catches):
+    if is_simulated(catches):
         filled.attrs["simulated"] = True
     return filled
 
@@ -260,5 +261,5 @@ def count_presences(
                 n=left_out,
             )
         )
-    counts.attrs = {"simulated": True} if logbook.is_simulated(hauls) else {}
+    counts.attrs = {"simulated": True} if is_simulated(hauls) else {}
     return counts

@@ -13,9 +13,8 @@ from stockbook.core.checks import Check
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
 from stockbook.core.progress import progress
-from stockbook.core.record import new_record
+from stockbook.core.record import is_simulated, new_record
 from stockbook.core.result import Result
-from stockbook.data.logbook import is_simulated
 from stockbook.indices.design import MAX_COEFFICIENTS, count_coefficients
 from stockbook.indices.glm import refuse_random_terms
 from stockbook.indices.glm_checks import cells_check

@@ -1,8 +1,6 @@
 """Sample a bambi model with nutpie and numba, so that no C++ compiler is needed."""
 
-import inspect
 import logging
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +11,7 @@ import numpy as np
 from stockbook.core.language import say
 from stockbook.core.progress import progress
 from stockbook.inference.backend import import_quietly
-from stockbook.inference.sampling import Sampling, _check_size, _wait
+from stockbook.inference.sampling import Sampling, nutpie_accepts, run_nutpie
 
 
 @contextmanager
@@ -48,40 +46,18 @@ class BambiSampler:
                     model.backend.model, backend="numba", var_names=self.names
                 )
 
-    def sample(
-        self, sampling: Sampling, seed: int, *, low_rank: bool = False
-    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """Draws shaped (chain, draw, ...), and which of them diverged.
-
-        `low_rank` learns correlations between parameters, which makes each step much slower.
-        """
-        nutpie = import_quietly("nutpie")
-        _check_size(sampling, self.compiled.n_dim)
-        steps, done = sampling.chains * (sampling.tune + sampling.draws), [0]
+    def sample(self, sampling: Sampling, seed: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Draws shaped (chain, draw, ...), and which of them diverged."""
+        done = [0]
 
         def count(chains: Sequence[Any]) -> None:
             done[0] = sum(chain.finished_draws for chain in chains)
 
-        accepted = inspect.signature(nutpie.sample).parameters
-        options: dict[str, Any] = {"target_accept": sampling.target_accept}
-        if "progress_callback" in accepted:  # otherwise the bar shows only the time spent
-            options["progress_callback"] = count
-        if low_rank:
-            old = {"low_rank_modified_mass_matrix": True}
-            options |= {"adaptation": "low_rank"} if "adaptation" in accepted else old
+        # Without the callback, the bar shows only the time spent.
+        options = {"progress_callback": count} if nutpie_accepts("progress_callback") else {}
         with _quiet():
-            sampler = nutpie.sample(
-                self.compiled,
-                draws=sampling.draws,
-                tune=sampling.tune,
-                chains=sampling.chains,
-                cores=min(sampling.chains, os.cpu_count() or 1),
-                seed=seed,
-                blocking=False,
-                progress_bar=False,
-                save_warmup=False,
-                **options,
+            trace = run_nutpie(
+                self.compiled, sampling, seed, lambda: done[0], save_warmup=False, **options
             )
-            trace = _wait(sampler, lambda: done[0] / steps)
         draws = {name: np.asarray(trace["posterior"][name]) for name in self.names}
         return draws, np.asarray(trace["sample_stats"]["diverging"])

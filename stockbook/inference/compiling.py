@@ -7,11 +7,9 @@ data. A later process loads the machine code without importing PyMC.
 
 import hashlib
 import inspect
-import itertools
 import os
 import pickle
 import platform
-import secrets
 import shutil
 import subprocess
 import sys
@@ -211,11 +209,6 @@ def _compile_apart(build: Builder, data: Data, start: Data, path: Path) -> None:
 
 
 def _serve() -> None:
-    from numba.core.bytecode import FunctionIdentity
-
-    # Numba numbers its functions from 1 in every process, and links them by name. Without this,
-    # two cached models loaded side by side could end up calling each other's functions.
-    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(60))
     _compile(*pickle.load(sys.stdin.buffer))
 
 

@@ -107,28 +107,9 @@ def sample(
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """Draws of the free vectors, and which draws diverged. An interrupt leaves nothing running."""
     origin = np.concatenate(list(start.values()), dtype=float)
-    _check_size(sampling, origin.size)
-    nutpie = import_quietly("nutpie")
+    _check_size(sampling, origin.size)  # before any compiling
     target = _Target(compiled(build, data, start), pack(data, start), origin)
-    options: dict[str, Any] = {"target_accept": sampling.target_accept}
-    if sampling.low_rank and "adaptation" in inspect.signature(nutpie.sample).parameters:
-        options["adaptation"] = "low_rank"
-    elif sampling.low_rank:
-        options["low_rank_modified_mass_matrix"] = True
-    sampler = nutpie.sample(
-        target,
-        draws=sampling.draws,
-        tune=sampling.tune,
-        chains=sampling.chains,
-        cores=min(sampling.chains, os.cpu_count() or 1),
-        seed=seed,
-        blocking=False,
-        progress_bar=False,
-        return_raw_trace=True,
-        **options,
-    )
-    steps = sampling.chains * (sampling.tune + sampling.draws)
-    trace = _wait(sampler, lambda: target.buffer[0] / steps)
+    trace = run_nutpie(target, sampling, seed, lambda: target.buffer[0], return_raw_trace=True)
     draws, statistics = trace.get_arrow_trace()
     positions = np.stack([_column(chain, "position") for chain in draws])
     positions = positions.reshape(sampling.chains, -1, origin.size)[:, sampling.tune :]
@@ -136,6 +117,35 @@ def sample(
     edges = np.cumsum([values.size for values in start.values()])[:-1]
     vectors = np.split(positions, edges, axis=-1)
     return dict(zip(start, vectors, strict=True)), diverging[:, sampling.tune :]
+
+
+def nutpie_accepts(argument: str) -> bool:
+    """Whether this version of `nutpie.sample` has an argument."""
+    return argument in inspect.signature(import_quietly("nutpie").sample).parameters
+
+
+def run_nutpie(
+    target: Any, sampling: Sampling, seed: int, steps_done: Callable[[], int], **options: Any
+) -> Any:
+    """nutpie's trace of a compiled model, with progress shown."""
+    _check_size(sampling, target.n_dim)
+    if sampling.low_rank:
+        old = {"low_rank_modified_mass_matrix": True}
+        options |= {"adaptation": "low_rank"} if nutpie_accepts("adaptation") else old
+    sampler = import_quietly("nutpie").sample(
+        target,
+        draws=sampling.draws,
+        tune=sampling.tune,
+        chains=sampling.chains,
+        cores=min(sampling.chains, os.cpu_count() or 1),
+        target_accept=sampling.target_accept,
+        seed=seed,
+        blocking=False,
+        progress_bar=False,
+        **options,
+    )
+    steps = sampling.chains * (sampling.tune + sampling.draws)
+    return _wait(sampler, lambda: steps_done() / steps)
 
 
 def _check_size(sampling: Sampling, unknowns: int) -> None:

@@ -170,9 +170,8 @@ def fit_dynamic(
         require_years(stock, int(np.bincount(seen.series).min()))
     seed = chosen_seed(seed)
     rng = np.random.default_rng(seed)
-    first = rng.uniform(
-        *model.limits(_STARTS), (whole_number("starts", starts, 2, 1000), len(model.free))
-    )
+    low, high = model.limits(_STARTS)
+    first = rng.uniform(low, high, (whole_number("starts", starts, 2, 1000), low.size))
     best, extra, agreeing = _maximise(model, first)
     weights = 1 / (extra + seen.known_variance)
     fitted = model.evaluate(best[None], seen.log_index, weights)

@@ -11,7 +11,7 @@ from stockbook.core.arguments import instance_of, whole_number
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, say
-from stockbook.core.record import hash_tables, new_record
+from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.production.equilibrium import lagged_covariate
 from stockbook.production.equilibrium_result import EquilibriumFit
@@ -102,8 +102,7 @@ def screen_covariate(
             "screen_covariate",
             {"lags": list(rows), "covariate": given},
             data_hash=hash_tables(fit.stock.to_frame(), given),
-            simulated=fit.record.simulated
-            or bool(getattr(covariate, "attrs", {}).get("simulated")),
+            simulated=is_simulated(fit, covariate),
         ),
         name=fit.stock.name,
         correlations=pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis(

@@ -10,7 +10,7 @@ from scipy import optimize, special
 from stockbook.core.arguments import one_of, real_number, whole_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, year_ranges
-from stockbook.core.record import new_record
+from stockbook.core.record import is_simulated, new_record
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
 from stockbook.production.curves import equilibrium_depletion
@@ -135,7 +135,7 @@ def fit_equilibrium(
     frame = series.frame
     is_power = one_of("covariate_effect", covariate_effect, ("linear", "power")) == "power"
     whole_number("covariate_lag", covariate_lag, 0, 30)
-    simulated = stock.simulated or bool(getattr(covariate, "attrs", {}).get("simulated"))
+    simulated = is_simulated(stock, covariate)
     aligned = None
     if covariate is not None:
         covariate = yearly_series(covariate, COVARIATE, signed=True)

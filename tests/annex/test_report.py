@@ -77,7 +77,7 @@ def test_a_new_caption_keeps_the_charts_warnings_and_record(make, language, flaw
     warning = chart.description.removeprefix("Old. ")
     payload = sb.report.figure(chart, "New")._repr_mimebundle_()[MIME_TYPE]
     assert payload["blocks"][0]["caption"] == f"New. {warning}"
-    assert payload["records"][0]["seed"] == 4242
+    assert payload["records"][0]["seed"] == "4242"
     assert chart.description.startswith("Old.")
 
 

@@ -1,0 +1,161 @@
+"""Charts that compare fishing seasons."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from stockbook.charts import figure, layers
+from stockbook.charts.figure import Figure
+from stockbook.core.arguments import instance_of, one_of, whole_number
+from stockbook.core.language import Text, say
+from stockbook.data.season_calendar import SEASON
+from stockbook.depletion.bayes_result import BayesDepletion
+from stockbook.depletion.classical import DepletionFit
+from stockbook.depletion.environment import RecruitmentRelation
+from stockbook.depletion.labels import METHOD_LABELS, QUANTITY_LABELS, VARIANT_LABELS
+from stockbook.depletion.simulation import Simulation
+
+__all__ = [
+    "depletion_environment",
+    "depletion_exploitation",
+    "depletion_lags",
+    "depletion_recruitment",
+]
+
+Fit = BayesDepletion | DepletionFit
+Fits = Fit | Sequence[Fit] | Mapping[str, Fit]
+
+
+def _named(fits: Fits) -> dict[str, Fit]:
+    listed = list(fits.values()) if isinstance(fits, Mapping) else fits
+    listed = listed if isinstance(listed, Sequence) else [listed]
+    whole_number("len(fits)", len(listed), 1, len(figure.PALETTE))
+    names = []
+    for fit in listed:
+        if isinstance(fit, DepletionFit):
+            names.append(str(METHOD_LABELS[fit.method]))
+        else:
+            instance_of("fits", fit, BayesDepletion, "sb.bayes_depletion(seasons)")
+            names.append(str(VARIANT_LABELS[fit.variant]))
+    if isinstance(fits, Mapping):
+        names = list(map(str, fits))
+    if len(set(names)) < len(names):
+        names = [f"{number}. {name}" for number, name in enumerate(names, start=1)]
+    return dict(zip(names, listed, strict=True))
+
+
+def _intervals(rows: pd.DataFrame, y: alt.Y, **channels: Any) -> Any:
+    """Estimates on their 95% intervals. Those of weak seasons are hollow."""
+    lower = y.copy()
+    lower["shorthand"] = "lower:Q"
+    weak = rows.get("weak", pd.Series(False, rows.index))
+    bars = figure.base(rows).mark_rule(clip=True, strokeWidth=1.2)
+    point: dict[str, Any] = {"size": 30, "opacity": 1, "clip": True}
+    return alt.layer(
+        bars.encode(y=lower, y2="upper:Q", **channels),
+        figure.base(rows[~weak]).mark_point(filled=True, **point).encode(y=y, **channels),
+        figure.base(rows[weak]).mark_point(fill="white", **point).encode(y=y, **channels),
+    )
+
+
+def _cut(rows: pd.DataFrame, *shown: Any) -> tuple[pd.DataFrame, float]:
+    """The rows with their intervals cut short, and the top of the axis."""
+    top = layers.ceiling(rows, *shown)
+    return rows.assign(upper=rows["upper"].clip(upper=2 * top)), top
+
+
+def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) -> Figure:
+    named = _named(fits)
+    rows = pd.concat({k: fit.by_season(quantity) for k, fit in named.items()}, names=["series"])
+    rows = rows.reset_index()
+    labels, names = list(rows["season"].unique()), list(named)
+    true = pd.DataFrame({"estimate": []})
+    if truth is not None:
+        table = instance_of("truth", truth, Simulation, "sb.depletion.example_seasons()").truth
+        true = table[one_of("quantity", quantity, table)].reindex(labels).to_frame("estimate")
+    rows, top = _cut(rows.dropna(subset="estimate"), true["estimate"])
+    tilt = -45 if sum(map(len, labels)) > 60 else 0
+    x = alt.X("season:N", title=str(SEASON), scale=alt.Scale(domain=labels)).axis(labelAngle=tilt)
+    y = layers.value_axis(QUANTITY_LABELS[quantity], top).axis(format=style)
+    offset = alt.XOffset("series:N", scale=alt.Scale(domain=names))
+    colour = figure.series_colour(names).legend(columns=2)
+    chart = _intervals(rows, y, x=x, xOffset=offset, color=colour)
+    remarks: list[Text] = []
+    if truth is not None:
+        ticks = figure.base(true.reset_index()).mark_tick(color=figure.INK, size=16, opacity=1)
+        chart += ticks.encode(x=x, y=y)
+        remarks.append(say(" Black dashes are the truth.", " Les tirets noirs sont les vraies valeurs."))
+    if rows["weak"].any():
+        remarks.append(
+            say(
+                " Hollow points are seasons with too little depletion.",
+                " Les points creux sont des saisons à déplétion trop faible.",
+            )
+        )
+    caption = say(
+        "{name}. {quantity} by season, with 95% intervals.{remarks}",
+        "{name}. {quantity} par saison, avec les intervalles à 95 %.{remarks}",
+        name=next(iter(named.values())).seasons.name,
+        quantity=QUANTITY_LABELS[quantity],
+        remarks=Text("".join(r.en for r in remarks), "".join(r.fr for r in remarks)),
+    )
+    return figure.finish(chart.properties(width=figure.WIDTH), caption, *named.values(), truth)
+
+
+def depletion_recruitment(
+    fits: Fits, *, quantity: str = "N1", truth: Simulation | None = None
+) -> Figure:
+    """Recruitment by season, for one fit or several side by side.
+
+    `quantity` is "N1", "R", "recruitment" (their sum) or "escapement".
+    """
+    one_of("quantity", quantity, ("N1", "R", "recruitment", "escapement"))
+    return _by_season(fits, quantity, truth, "~s")
+
+
+def depletion_exploitation(fits: Fits, *, truth: Simulation | None = None) -> Figure:
+    """The share of each season's recruits that was caught, for one fit or several."""
+    return _by_season(fits, "exploitation", truth, ".0%")
+
+
+def _checked(relation: Any) -> RecruitmentRelation:
+    example = "sb.depletion.relate_recruitment(fit, series)"
+    return instance_of("relation", relation, RecruitmentRelation, example)
+
+
+def depletion_lags(relation: RecruitmentRelation) -> Figure:
+    """The correlation of recruitment with the environment at each lag."""
+    rows = _checked(relation).correlations.reset_index()
+    x = alt.X("lag:O", title=str(relation._lag_label())).axis(labelAngle=0, labelOverlap=True)
+    y = alt.Y("estimate:Q", title=str(say("Correlation", "Corrélation"))).scale(domain=[-1, 1])
+    chart = layers.reference_line(0) + _intervals(rows, y, x=x)
+    caption = say(
+        "{title}. Correlation by lag, with 95% intervals.",
+        "{title}. Corrélation selon le décalage, avec les intervalles à 95 %.",
+        title=relation._title(),
+    )
+    return figure.finish(chart.properties(width=figure.WIDTH), caption, relation)
+
+
+def depletion_environment(relation: RecruitmentRelation, *, lag: int | None = None) -> Figure:
+    """Each season's recruitment against the environment, by default at the strongest lag."""
+    lags = _checked(relation).correlations.index
+    chosen = relation.best_lag if lag is None else one_of("lag", lag, lags)
+    rows, top = _cut(relation.points.loc[chosen].reset_index())
+    spread = np.ptp(rows["environment"])
+    ends = [rows["environment"].min() - 0.04 * spread, rows["environment"].max() + 0.06 * spread]
+    x = alt.X("environment:Q", title=relation.variable).scale(domain=ends, nice=False, zero=False)
+    x = x.axis(grid=False, tickCount=8)
+    y = layers.value_axis(QUANTITY_LABELS[relation.quantity], top).axis(format="~s")
+    names = figure.base(rows).mark_text(dx=5, align="left", fontSize=9, color=figure.INK)
+    caption = say(
+        "{title}. One point a season at lag {lag}, with 95% intervals.",
+        "{title}. Un point par saison au décalage {lag}, avec les intervalles à 95 %.",
+        title=relation._title(),
+        lag=chosen,
+    )
+    chart = _intervals(rows, y, x=x) + names.encode(x=x, y=y, text="season:N")
+    return figure.finish(chart, caption, relation)
