@@ -83,11 +83,17 @@ def diagnostic(
     """A diagnostic that shares its fit's provenance."""
     return Diagnostic(
         record=replace(fit.record, function=function),
-        findings=(check,),
+        findings=(*search_failures(fit), check),
         name=fit.stock.name,
         figures=figures,
         values=values,
     )
+
+
+def search_failures(fit: ProductionFit) -> list[Check]:
+    """The failed checks that mean the fit was not found, which nothing built on it escapes."""
+    names = ("rhat", "ess", "divergences", "search_limits")
+    return [check for check in fit.findings if check.name in names and check.status == "fail"]
 
 
 def single_values(values: Mapping[str, float]) -> pd.DataFrame:

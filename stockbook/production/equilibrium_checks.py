@@ -90,9 +90,24 @@ def _decline_check(fit: EquilibriumFit) -> Check:
     return Check("equilibrium", label, "warn", left, message)
 
 
+def _staleness_checks(fit: EquilibriumFit) -> list[Check]:
+    last, last_catch = fit.series.index[-1], fit.stock.years[-1]
+    message = say(
+        "The index ends in {last}, so this status ignores the catches up to {last_catch}. Update "
+        "the index, or use a dynamic or Bayesian fit.",
+        "L'indice s'arrête en {last} : ce diagnostic ignore les captures jusqu'en {last_catch}. "
+        "Actualisez l'indice, ou utilisez un ajustement dynamique ou bayésien.",
+        last=last,
+        last_catch=last_catch,
+    )
+    label = say("Recent years", "Années récentes")
+    return [Check("recent", label, "warn", last_catch - last, message)] if last < last_catch else []
+
+
 def equilibrium_checks(fit: EquilibriumFit) -> list[Check]:
     """Whether there is a curve at all, and how far it can be trusted."""
     checks = [_slope_check(fit), _significance_check(fit)]
     if fit._has_msy:
         checks += [_range_check(fit), _decline_check(fit), runs_check(fit.fitted())]
+        checks += _staleness_checks(fit)
     return checks + ([shape_check(fit.draws["m"][0])] if fit.shape == "pella" else [])

@@ -17,7 +17,7 @@ from stockbook.core.result import INTERVAL_COLUMNS, Result
 from stockbook.data.stock import index_label
 from stockbook.inference.batch import run_batch
 from stockbook.production.bayes import BayesFit
-from stockbook.production.diagnostics import prior_predictive, single_values
+from stockbook.production.diagnostics import prior_predictive, search_failures, single_values
 from stockbook.production.information import information_criteria
 from stockbook.production.labels import B_BMSY, F_FMSY
 from stockbook.production.observations import FEWEST_YEARS, by_index
@@ -25,7 +25,6 @@ from stockbook.production.refitting import attempt, repeat
 from stockbook.production.results import BiomassFit, checked_biomass_fit, require_indices
 
 _COMPARED = {"B": say("B", "B"), "F": say("F", "F"), "B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
-_SEARCH_CHECKS = ("rhat", "ess", "divergences", "starts", "search_limits")
 _USUAL_RHO = (-0.15, 0.20)
 
 
@@ -138,7 +137,15 @@ def retrospective(
         bias=pd.DataFrame(bias, pd.RangeIndex(1, peels + 1, name="peel")).rename_axis(columns=None),
         hindcast=pd.DataFrame(list(forecasts.values()), labels, columns, dtype=float).sort_index(),
     )
-    return replace(result, findings=(_peels_check(fits), _rho_check(result), _mase_check(result)))
+    return replace(
+        result,
+        findings=(
+            *search_failures(fit),
+            _peels_check(fits),
+            _rho_check(result),
+            _mase_check(result),
+        ),
+    )
 
 
 def diagnose(fit: BiomassFit, *, peels: int = 5, executor: Executor | None = None) -> BiomassFit:
@@ -151,11 +158,7 @@ def diagnose(fit: BiomassFit, *, peels: int = 5, executor: Executor | None = Non
 
 def _peels_check(fits: list[BiomassFit]) -> Check:
     label = say("Convergence of peels", "Convergence des retraits")
-    shaky = [
-        fit.stock.years[-1]
-        for fit in fits
-        if any(check.name in _SEARCH_CHECKS and check.status == "fail" for check in fit.findings)
-    ]
+    shaky = [fit.stock.years[-1] for fit in fits if search_failures(fit)]
     if not shaky:
         return Check(
             "peels",

@@ -47,7 +47,7 @@ def test_process_errors_find_a_year_of_sudden_loss_and_a_drift():
     creeping = sb.bayes_fox(
         stock.replace(index=index * 1.06 ** np.arange(30)), priors=known, **QUICK
     )
-    assert production.process_errors(creeping).verdict == "warn"
+    assert production.process_errors(creeping).checks().loc["process_trend", "status"] == "warn"
 
 
 def test_predictive_checks_pass_on_gamba_and_catch_wrong_priors(gamba, gamba_fit):
@@ -56,7 +56,7 @@ def test_predictive_checks_pass_on_gamba_and_catch_wrong_priors(gamba, gamba_fit
     wrong = sb.bayes_fox(
         gamba, priors={"sigma": 0.03, "K": sb.Uniform(8000, 12_000), "Fmsy": 0.1}, **QUICK
     )
-    assert production.posterior_predictive(wrong).verdict == "warn"
+    assert wrong.checks().loc["posterior_predictive", "status"] == "warn"
     assert production.prior_predictive(wrong).summary().loc["survival", "estimate"] < 0.05
 
 
@@ -130,6 +130,10 @@ def test_diagnose_adds_the_slow_checks_and_leaves_the_fit_alone(gamba_fit):
     added = set(checked.checks().index) - set(gamba_fit.checks().index)
     assert added == {"peels", "retrospective", "hindcast", "prior_predictive", "loo"}
     pd.testing.assert_frame_equal(checked.summary(), gamba_fit.summary())
+
+
+def test_a_diagnostic_of_an_unconverged_fit_fails_too(gamba):
+    assert production.runs_test(sb.bayes_fox(gamba, seed=1, draws=20, tune=50)).verdict == "fail"
 
 
 def test_a_diagnostic_that_does_not_apply_says_what_to_use(gamba):

@@ -52,6 +52,12 @@ def test_an_index_that_rises_with_effort_has_no_msy():
     assert fit.tables()["reference_points"].isna().all(axis=None)
 
 
+def test_an_index_that_ends_before_the_catch_warns_that_status_is_old(gamba):
+    fit = sb.fit_fox(gamba.replace(index=gamba.index.loc[:2002]))
+    assert fit.checks().loc["recent", "status"] == "warn"
+    assert "In 2000–2002" in fit.diagnosis()
+
+
 def test_lags_count_calendar_years():
     averaged = lagged_mean(pd.Series({2000: 1.0, 2001: 2.0, 2003: 4.0}), 3)
     assert averaged.tolist() == pytest.approx([1, (3 * 2 + 2 * 1) / 5, (3 * 4 + 1 * 2) / 4])
