@@ -77,7 +77,9 @@ def depletion_curve(
             rows = rows.join(fitted.loc[name, label].drop(columns="observed"), on="step")
         rows = rows[rows["observed"].notna()]
         y = layers.value_axis(index_label(name)).axis(tickCount=4)
-        chart = layers.dots(rows, x).encode(y=layers.value_axis(index_label(name), field="observed"))
+        chart = layers.dots(rows, x).encode(
+            y=layers.value_axis(index_label(name), field="observed")
+        )
         if "lower" in rows:
             chart = layers.band_and_line(rows, x, y) + chart
         elif "estimate" in rows:
@@ -159,7 +161,9 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
     marks = pd.DataFrame(marked, columns=["catch", "probability", "series"])
     names = marks["series"].tolist()
     chart = alt.layer(
-        figure.base(projection.risk_curve.reset_index()).mark_line(color=figure.INK).encode(x=x, y=y),
+        figure.base(projection.risk_curve.reset_index())
+        .mark_line(color=figure.INK)
+        .encode(x=x, y=y),
         layers.reference_line(projection.risk),
         figure.base(marks)
         .mark_point(size=90, filled=True, opacity=1)
@@ -171,7 +175,8 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
         ),
     )
     caption = say(
-        "{title}. Chance that escapement falls below {limit}. The dashed line is the risk accepted.",
+        "{title}. Chance that escapement falls below {limit}. The dashed line is the risk "
+        "accepted.",
         "{title}. Probabilité que l'échappement passe sous {limit}. Le trait tireté est le risque "
         "accepté.",
         title=projection._title(),

@@ -87,7 +87,9 @@ def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) 
     if truth is not None:
         ticks = figure.base(true.reset_index()).mark_tick(color=figure.INK, size=16, opacity=1)
         chart += ticks.encode(x=x, y=y)
-        remarks.append(say(" Black dashes are the truth.", " Les tirets noirs sont les vraies valeurs."))
+        remarks.append(
+            say(" Black dashes are the truth.", " Les tirets noirs sont les vraies valeurs.")
+        )
     if rows["weak"].any():
         remarks.append(
             say(

@@ -1,5 +1,6 @@
 """Checks that turn a table into consecutive steps by season."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,6 +29,7 @@ from stockbook.data.season_calendar import (
 
 RATES = ("M", "M_recruits", "arrival")
 RESERVED = ("season", "step", "date", "catch", "effort", *RATES)
+_INDEX_NAME = re.compile(r"(?!.*_(cv|se|sd|lower|upper)$)index(\d+|_.+)?")
 _MAX_STEP_NUMBER = 1_000_000
 
 
@@ -55,9 +57,9 @@ def places(rows: pd.Index) -> Text:
 
 
 def index_columns(frame: pd.DataFrame, indices: str | Sequence[str] | None) -> list[Any]:
-    """The columns named, or else `index` and those that begin with `index_`."""
+    """The columns named, or else those like `index`, `index2` or `index_survey`."""
     if indices is None:
-        found = [name for name in frame if name == "index" or str(name).startswith("index_")]
+        found = [name for name in frame if _INDEX_NAME.fullmatch(str(name))]
     else:
         found = list(dict.fromkeys([indices] if isinstance(indices, str) else indices))
     if any(name in RESERVED for name in found) or not (found or "effort" in frame.columns):

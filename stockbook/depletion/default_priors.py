@@ -67,7 +67,9 @@ def _slots(series: Sequence[Series], names: Names, recruiting: set[str]) -> dict
             seasonal = {"N1": LogNormal(median=3 * float(one.catch.sum()), sdlog=1.5)}
         seasonal["alpha_R"] = Uniform(0, 1) if one.label in recruiting else Fixed(0)
         for name, prior in seasonal.items():
-            by_season[names.seasonal(name, one.label)] = _Slot((keyed(name, one.label), name), prior)
+            by_season[names.seasonal(name, one.label)] = _Slot(
+                (keyed(name, one.label), name), prior
+            )
     return slots | by_season if names.pooled else by_season | slots
 
 

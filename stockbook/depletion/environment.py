@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from stockbook.core.record import is_simulated
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
 from stockbook.core.blocks import Block, table
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say
-from stockbook.core.record import hash_tables, new_record
+from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval
 from stockbook.data.logbook import label_of, numbers, refuse_rows, warned
 from stockbook.data.season_calendar import dates_of, month_number

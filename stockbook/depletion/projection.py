@@ -182,8 +182,8 @@ def project(
 
     typical = float(np.median(futures.now + futures.recruits) / per_unit.sum())
     safe = _largest_within(chance, risk, typical)
-    nearly_sure = np.nan_to_num(_largest_within(chance, 0.95, typical), posinf=typical)
-    top = max(float(nearly_sure), 1.2 * planned.sum()) or typical
+    likely = np.nan_to_num(_largest_within(chance, (1 + risk) / 2, typical), posinf=typical)
+    top = max(float(likely), 1.2 * planned.sum()) or typical
     totals = np.linspace(0, top, 61)
     path = futures.path(steps["catch"].to_numpy())
     projected = pd.DataFrame(
