@@ -1,5 +1,6 @@
 """Labelled widgets. None clips a starting value, and none reads users' text as markup."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -100,7 +101,7 @@ def slider(
 
 def written(value: float | None, *, digits: int = 6) -> str:
     """A number as it would be typed."""
-    typed = "" if value is None else f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e")
+    typed = "" if value is None else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
     return typed.replace(".", ",") if get_language() == "fr" else typed
 
 

@@ -1,4 +1,4 @@
-"""The export panel: an annex downloaded through the browser, so no file is written on the server."""
+"""The export panel. The annex goes straight to the browser, and no file is written."""
 
 import base64
 import os
@@ -84,13 +84,16 @@ class _ExportPanel(SlowPanel):
         if not items:
             purpose = say(
                 "The annex is made from the notebook as last saved: save it first (Ctrl+S).",
-                "L'annexe est tirée du notebook tel qu'enregistré : enregistrez-le d'abord (Ctrl+S).",
+                "L'annexe est tirée du fichier du notebook : enregistrez-le d'abord (Ctrl+S).",
             )
         super().__init__(
             say("Export the annex", "Exporter l'annexe"), purpose, say("Prepare", "Préparer")
         )
         self._items, self._notebook = items, notebook
         self._present = [self._follow(item, "result") for item in items if isinstance(item, Panel)]
+        self._leaders += [
+            inner for outer in self._leaders for inner in outer._followers if inner._host is outer
+        ]
         self._fields = {key: controls.text(_FIELDS[key], given.get(key)) for key in _FIELDS}
         self._fields["date"].placeholder = str(say("Today", "Aujourd'hui"))
         self._format = controls.menu(say("Format", "Format"), _FORMATS, format, name="format")

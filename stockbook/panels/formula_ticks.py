@@ -41,9 +41,9 @@ class FormulaTicks:
         self.terms = controls.Ticks(say("Factors and covariates", "Facteurs et covariables"))
         self.interactions = controls.Ticks(say("Interactions", "Interactions"))
         self._shown = widgets.HTML()
-        parts = [self.response, self.effort, self.time, self.terms, self.interactions]
-        self.box = controls.box([*parts, self._shown])
-        panel._watch(*parts)
+        self.columns = controls.box([self.response, self.effort, self.time])
+        self.box = controls.box([self.terms, self.interactions, self._shown], "wide")
+        panel._watch(*self.columns.children, self.terms, self.interactions)
 
     def formula(self, hauls: pd.DataFrame) -> str:
         """The formula ticked. Choices last while the table has the same columns."""
@@ -60,8 +60,8 @@ class FormulaTicks:
         time = _quoted(self.time.value)
         ticked = [key for key in self.terms.value if key not in (time, f"C({time})")]
         fixed = [time, *(key for key in ticked if "|" not in key or key.startswith("`"))]
-        offered = {frozenset(pair): pair for pair in itertools.combinations(fixed, 2)}
-        offered |= {frozenset(term): term for term in self._extra if set(term) <= set(fixed)}
+        terms = [*itertools.combinations(fixed, 2), *self._extra]
+        offered = {frozenset(term): term for term in terms if set(term) <= set(fixed)}
         self.interactions.offer(
             {
                 key: " × ".join(each.replace("`", "") for each in term)
@@ -81,7 +81,7 @@ class FormulaTicks:
         years = [name for name in columns if folded(str(name)) in _YEAR_NAMES]
         time = self._given_time if self._given_time in columns else next(iter(years), None)
         responses = {_quoted(name): str(name) for name in numbers if name != time}
-        labels = {}
+        labels: dict[str, Any] = {}
         for name in (name for name in columns if name != time):
             labels |= _term_labels(name, hauls[name])
 

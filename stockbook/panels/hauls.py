@@ -26,7 +26,7 @@ _EXAMPLES = {
         partial(Call, "hauls", "indices.simulate_hauls", seed=1),
     ),
 }
-_AREAS = {
+_AREAS: dict[str, Any] = {
     "none": (say("None", "Aucune"), partial(Given, "areas", None)),
     "guinea_strata": (
         say("Example: Guinea's strata", "Exemple : strates de Guinée"),
@@ -84,8 +84,9 @@ class _GlmPanel(SlowPanel):
             options.setdefault("seed", 1)
         self._watch(self._family, self._select, self._presence)
         strata = controls.folded(say("Areas of strata", "Surfaces des strates"), [self._areas.box])
-        side = [self._hauls.box, self._formula.box, self._presence, self._family, self._select]
-        self._open([*side, strata], run=run)
+        data = controls.box([self._hauls.box, self._formula.columns], "fields")
+        side = [self._family, self._select, self._presence, strata]
+        self._open(side, above=[data, self._formula.box], run=run)
 
     def _plan(self) -> Step:
         hauls, areas = self._hauls.table("hauls"), self._areas.table("areas")

@@ -18,6 +18,7 @@ from stockbook.panels.controls import box, show
 
 Page = Sequence[Callable[[], Any]]
 
+_CHECKS = say("Checks", "Contrôles")
 _LINE = "1px solid var(--jp-border-color2,#ddd)"
 _RULES = {
     "": f"flex-direction:column;gap:8px;border:{_LINE};border-radius:6px;padding:10px 12px;"
@@ -32,7 +33,9 @@ _RULES = {
     ".sb-side": "flex:0 0 236px",
     ".sb-main": "flex:1 1 420px",
     ".sb-group,.sb-ticks": "gap:0",
-    ".widget-box.sb-ticks": "max-height:170px;overflow:hidden auto",
+    ".widget-box.sb-ticks": "max-height:190px;overflow:hidden auto",
+    ".sb-wide .sb-ticks": "display:grid;grid-template-columns:repeat(auto-fill,minmax(150px,1fr))",
+    ".sb-wide": "flex-direction:column;gap:8px",
     ".sb-row": "flex-wrap:wrap;gap:6px",
     ".sb-row>*": "flex:1 1 auto",
     ".widget-inline-hbox": "width:100%;height:auto;flex-wrap:wrap;flex-shrink:0;line-height:1.4",
@@ -42,6 +45,10 @@ _RULES = {
     ".widget-checkbox label": "white-space:normal;height:auto;line-height:1.5",
     ".widget-readout": "min-width:56px",
     ".widget-button,.widget-upload": "width:auto;flex-shrink:0;border-radius:3px",
+    # The upload button's own text ends with a count of files, which is always zero here.
+    ".widget-upload": "font-size:0",
+    ".widget-upload i,.widget-upload::after": "font-size:13px;vertical-align:top",
+    ".widget-upload::after": "content:attr(title);margin-left:6px",
     ".lm-TabBar-tab": "flex:0 1 auto!important;min-width:0!important",
     ".widget-tab-contents": "padding:8px!important",
     ".jupyter-widget-Collapse-contents": "padding:8px",
@@ -51,6 +58,8 @@ _RULES = {
     ".sb-prior": f"border:{_LINE};border-radius:4px;padding:6px;gap:4px",
     ".sb-prior .sb-row>*": "flex:1 1 40%",
     ".sb-prior .widget-text .widget-label": "font-weight:400",
+    ".sb-prior input[type=text]": "padding:2px 4px",
+    ".sb-name": "min-height:2.8em;font-weight:700",
     ".sb-stale": "opacity:.3;filter:grayscale(1)",
     "img": "max-width:100%;height:auto",
     "figure": "margin:0 0 8px",
@@ -90,14 +99,28 @@ def picture(svg: str, description: str) -> str:
     return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{content}">'
 
 
+def explained(error: Exception) -> Text:
+    """Any error in plain words."""
+    if isinstance(error, DataError):
+        return error.text
+    return say(
+        "stockbook could not do this ({kind}: {error}). Your settings are kept: try others, and "
+        "please report this message.",
+        "stockbook n'a pas pu faire ce calcul ({kind} : {error}). Vos réglages sont conservés : "
+        "essayez-en d'autres, et merci de signaler ce message.",
+        kind=type(error).__name__,
+        error=str(error)[:500],
+    )
+
+
 def bundle_of(make: Callable[[], Any]) -> dict[str, Any]:
     """The output of a chart or table, or the reason why there is none."""
     try:
         # Checking each piece of a chart against Vega-Lite's schema takes longer than drawing it.
         with debug_mode(False):
             return dict(make()._repr_mimebundle_())
-    except DataError as error:
-        return mime_bundle([paragraph(error.text, "note")])
+    except Exception as error:  # the result stands, even if one of its charts cannot be drawn
+        return mime_bundle([paragraph(explained(error), "note")])
 
 
 def _html(bundle: Mapping[str, Any]) -> str:
@@ -143,8 +166,11 @@ class Display:
             bundles = list(map(bundle_of, page))
             contents[str(title)] = "".join(map(_html, bundles))
             outputs += bundles
-        if tables:
-            contents[str(say("Tables", "Tableaux"))] = to_html(tables)
+        checks = [each for each in tables if each.caption.startswith(str(_CHECKS))]
+        others = [each for each in tables if each not in checks]
+        for title, group in ((say("Tables", "Tableaux"), others), (_CHECKS, checks)):
+            if group:
+                contents[str(title)] = to_html(group)
         contents[str(say("Code", "Code"))] = f"<pre>{escape(code)}</pre>"
 
         write(self._findings, [each for each in texts if each not in notes])

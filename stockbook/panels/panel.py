@@ -1,4 +1,4 @@
-"""What all panels share: one current result, the panels that follow it, and its copy for the annex."""
+"""What panels share: one current result, the panels that follow it, and its copy for the annex."""
 
 import threading
 import uuid
@@ -17,7 +17,7 @@ from stockbook.core.errors import DataError
 from stockbook.core.language import Text, get_language, say, using_language
 from stockbook.panels.calls import Given, Step, lineage, script
 from stockbook.panels.controls import box
-from stockbook.panels.look import Display, Page, Sheet, heading, write
+from stockbook.panels.look import Display, Page, Sheet, explained, heading, write
 
 # Cells, widget events and background runs each have their own thread.
 _LOCK = threading.RLock()
@@ -26,21 +26,6 @@ _DISPLAYED: "weakref.WeakSet[Panel]" = weakref.WeakSet()
 
 class Waiting(DataError):
     """Nothing is wrong, but something else must be done first."""
-
-
-def explained(error: Exception) -> tuple[Text, str]:
-    """An error in plain words, and the tone to show it in."""
-    if isinstance(error, DataError):
-        return error.text, "warn" if isinstance(error, Waiting) else "fail"
-    text = say(
-        "stockbook could not do this ({kind}: {error}). Your settings are kept: try others, and "
-        "please report this message.",
-        "stockbook n'a pas pu faire ce calcul ({kind} : {error}). Vos réglages sont conservés : "
-        "essayez-en d'autres, et merci de signaler ce message.",
-        kind=type(error).__name__,
-        error=str(error)[:500],
-    )
-    return text, "fail"
 
 
 class Panel:
@@ -135,11 +120,10 @@ class Panel:
         side: Sequence[widgets.Widget],
         *,
         above: Sequence[widgets.Widget] = (),
-        below: Sequence[widgets.Widget] = (),
     ) -> None:
         """Lay the panel out, with its controls at the `side` of its results, and fill it."""
         columns = [box(side, "side"), box([self._status, self._display.box], "main")]
-        self._widget = widgets.Box([self._heading, *above, box(columns, "columns"), *below])
+        self._widget = widgets.Box([self._heading, *above, box(columns, "columns")])
         self._widget.add_class("stockbook-panel")
         for leader in self._leaders:
             leader._followers.append(self)
@@ -187,7 +171,7 @@ class Panel:
 
     def _fail(self, error: Exception) -> None:
         self._display.clear()
-        self._withhold(*explained(error))
+        self._withhold(explained(error), "warn" if isinstance(error, Waiting) else "fail")
 
     def _withhold(self, reason: Text, tone: str) -> None:
         self._current, self._reason = None, reason
@@ -286,7 +270,7 @@ class Panel:
             _DISPLAYED.add(self)
 
     def _forget_cleared(self, cell: Any, request: Any) -> None:
-        """Running a cell again clears its outputs, and the panel that was there can stop drawing."""
+        """Running a cell again clears its outputs, so the panel that was there can stop drawing."""
         for display_id, (its_cell, its_request) in list(self._outputs.items()):
             if cell is not None and its_cell == cell and its_request != request:
                 del self._outputs[display_id]

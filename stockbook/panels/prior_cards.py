@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from html import escape
-from numbers import Real
 from typing import Any
 
 import ipywidgets as widgets
@@ -40,6 +39,7 @@ _FIELDS = {
     "scale": say("Scale", "Échelle"),
     "value": say("Value", "Valeur"),
 }
+_FIELD_WIDTH = 7
 _WRAPPERS: dict[type, Text] = {
     families.Reciprocal: say("Stated on the inverse.", "Porte sur l'inverse."),
     families.OnVariance: say("Stated on the variance.", "Porte sur la variance."),
@@ -47,7 +47,7 @@ _WRAPPERS: dict[type, Text] = {
 
 
 def _unwrapped(prior: Any) -> tuple[list[type], Prior]:
-    wrappers = []
+    wrappers: list[type] = []
     while type(prior) in _WRAPPERS:
         wrappers, prior = [type(prior), *wrappers], prior.prior
     return wrappers, prior
@@ -65,7 +65,7 @@ def _starting_numbers(family: type, like: Prior) -> dict[str, float | None]:
 
 
 class _Card:
-    """One parameter. `edited` is called with its new prior, with an error, or with None to reset."""
+    """One parameter. `edited` is called with its new prior, an error, or None to reset it."""
 
     def __init__(self, panel: Panel, key: str, edited: Callable[[str, Any], None]) -> None:
         self._panel, self._key, self._edited = panel, key, edited
@@ -74,7 +74,7 @@ class _Card:
         self._title, self._density = widgets.HTML(), widgets.HTML()
         self.family = controls.menu(Text("", ""), _FAMILIES)
         self.numbers: dict[str, widgets.Text] = {}
-        self.reset = controls.button(say("Back to default", "Loi par défaut"))
+        self.reset = controls.button(say("Back to default", "Revenir au défaut"))
         self._row = controls.box([], "row")
         self.box = controls.box(
             [self._title, self.family, self._row, self._density, self.reset], "prior"
@@ -82,11 +82,11 @@ class _Card:
         self.family.observe(self._read, "value")
         panel._on_click(self.reset, self._forget)
 
-    def show(self, label: Text | str, prior: Prior, *, is_default: bool) -> None:
+    def show(self, label: Text | str, prior: Prior, *, is_default: bool, can_reset: bool) -> None:
         """Show the prior in force, leaving alone the numbers that it was just typed as."""
-        origin = say("default", "par défaut") if is_default else say("chosen", "choisie")
-        self._title.value = f"<b>{escape(str(label))}</b> <span class=sb-hint>({origin})</span>"
-        controls.show(self.reset, not is_default)
+        origin = say("Default", "Loi par défaut") if is_default else say("Chosen", "Loi choisie")
+        self._title.value = f'<div class="sb-name">{escape(str(label))}</div>{look.hint(origin)}'
+        controls.show(self.reset, can_reset)
         if prior == self._prior and self._density.value.startswith("<figure"):
             return
         wrappers, inner = _unwrapped(prior)
@@ -107,7 +107,10 @@ class _Card:
             if name not in self.numbers:
                 self.numbers[name] = widgets.Text(description=str(_FIELDS[name]))
                 self.numbers[name].observe(self._read, "value")
-            self.numbers[name].value = controls.written(value)
+            typed = controls.written(value)
+            # A field too narrow for its number would hide the exponent.
+            fits = len(typed) <= _FIELD_WIDTH
+            self.numbers[name].value = typed if fits else controls.written(value, digits=3)
         self._row.children = [self.numbers[name] for name in values]
 
     def _forget(self) -> None:
@@ -144,7 +147,7 @@ class _Card:
 class PriorCards:
     """The priors that the user has `chosen`, shown among the defaults that complete them."""
 
-    def __init__(self, panel: Panel, priors: Mapping[str, Prior | Real] | None) -> None:
+    def __init__(self, panel: Panel, priors: Mapping[str, Prior | float] | None) -> None:
         given = instance_of("priors", priors or {}, Mapping, '{"K": sb.Uniform(1, 9)}')  # type: ignore[type-abstract]
         self.chosen: dict[str, Prior] = given_priors(given, given)
         self.cards: dict[str, _Card] = {}
@@ -175,7 +178,12 @@ class PriorCards:
             if key not in self.cards:
                 self.cards[key] = _Card(self._panel, key, self._edited)
             if key not in self._mistakes:
-                self.cards[key].show(labels.get(key, key), prior, is_default=key in defaults)
+                self.cards[key].show(
+                    labels.get(key, key),
+                    prior,
+                    is_default=key in defaults,
+                    can_reset=bool({key, key.partition("[")[0]} & set(self.chosen)),
+                )
         self._grid.children = [self.cards[key].box for key in priors]
 
         if self._data not in (None, data):

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import nullcontext
 from contextvars import Context
 from dataclasses import dataclass, field
 from typing import Any
@@ -126,7 +127,9 @@ class SlowPanel(Panel):
             self._progress.description, self._progress.value = str(label), round(share, 2)
 
         try:
-            with _ONE_AT_A_TIME, using_language(self._language), reporting_to(report):
+            # While its cell is still running, the panel is not on screen, and the text bar serves.
+            listening = reporting_to(report) if in_background.get() else nullcontext()
+            with _ONE_AT_A_TIME, using_language(self._language), listening:
                 report(_WORKING, 0)
                 job.step.value  # noqa: B018
             with self._held():

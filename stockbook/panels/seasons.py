@@ -101,7 +101,7 @@ class _DepletionPanel(SlowPanel):
         self._watch(*self._columns.values(), *settings)
         self._open(
             [self._source.box, self._mapping, *settings],
-            below=[self._priors.box],
+            above=[self._priors.box],
             run=run and self._is_bayesian,
         )
 
@@ -170,7 +170,7 @@ class _DepletionPanel(SlowPanel):
         return self._source.read("seasons", "read_seasons", file, **chosen)
 
     def _show_priors(self, seasons: Seasons) -> dict[str, Prior]:
-        """One card a parameter, for all seasons at once, and one for any prior of a single season."""
+        """One card a parameter for all seasons at once, and one for any single season's prior."""
         names = Names.of(seasons, self._variant.value)
         if names.pooled and len(names.seasons) == 1:
             names = Names.of(seasons, "independent")
@@ -205,7 +205,14 @@ class _DepletionPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {}
+        if len(result.seasons.labels) > 1:
+            pages[say("By season", "Par saison")] = [
+                lambda: charts.depletion_recruitment(result),
+                lambda: charts.depletion_exploitation(result),
+            ]
+        pages[say("Depletion", "Déplétion")] = [lambda: charts.depletion_curve(result)]
         if self._is_bayesian:
+            pages[say("Numbers", "Effectifs")] = [lambda: charts.depletion_numbers(result)]
             pages[say("Prior and posterior", "A priori, a posteriori")] = [
                 lambda: charts.prior_posterior(result)
             ]

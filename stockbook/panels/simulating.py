@@ -32,7 +32,7 @@ _HISTORIES = {
     "unfished": (say("Unfished: you decide", "Stock vierge : à vous de pêcher"), []),
 }
 _METHODS: dict[str, tuple[Text, str, dict[str, Any]]] = {
-    "equilibrium": (say("Equilibrium", "À l'équilibre"), "fit_production", {}),
+    "equilibrium": (say("Equilibrium", "À l'équilibre"), "fit_production", {"reference_years": 1}),
     "dynamic": (
         say("Dynamic", "Dynamique"),
         "fit_production",

@@ -66,8 +66,9 @@ class Source:
             self._add_path(path)
 
         self.menu = controls.menu(label, self._labels, chosen)
+        invitation = str(say("Upload a file", "Importer un fichier"))
         self.upload = widgets.FileUpload(
-            accept=",".join(_TABLES), description=str(say("Upload a file", "Importer un fichier"))
+            accept=",".join(_TABLES), description=invitation, tooltip=invitation
         )
         self.upload.observe(self._uploaded, "value")
         self.options = _option_controls()
@@ -106,7 +107,7 @@ class Source:
             controls.show(self.options["sheet"], len(self.options["sheet"].options) > 2)
         return step
 
-    def read(self, name: str, reader: str, file: File, **arguments: Any) -> Call:
+    def read(self, name: str, reader: str, file: File, /, **arguments: Any) -> Call:
         """The call that reads the file, which is the same step until its arguments change."""
         arguments |= self.reading_options()
         if self._last_read is None or self._last_read[0] != (reader, file, arguments):
@@ -167,7 +168,7 @@ class Source:
 def _option_controls() -> dict[str, Any]:
     """Each label ends with the argument that the reader's errors ask for."""
     marks = {",": say("Comma", "Virgule"), ".": say("Point", "Point")}
-    separators = {
+    separators: controls.Labels = {
         ";": say("Semicolon", "Point-virgule"),
         ",": marks[","],
         "\t": say("Tab", "Tabulation"),

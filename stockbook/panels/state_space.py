@@ -39,7 +39,7 @@ class _BayesPanel(SlowPanel):
         super().__init__(
             say("Bayesian production model", "Modèle global bayésien"),
             say(
-                "Set the priors, then run. The first run on a computer takes up to a minute longer.",
+                "Set the priors, then run. A computer's first run takes up to a minute longer.",
                 "Réglez les lois a priori, puis lancez. Sur un ordinateur, le tout premier calcul "
                 "prend jusqu'à une minute de plus.",
             ),
@@ -121,7 +121,8 @@ class _BayesPanel(SlowPanel):
 
         priors = self._priors.applying(lambda k: k == growth if k in ("r", "Fmsy") else k in usual)
         labels = quantity_labels(stock.unit, seen.names)
-        self._priors.show(*completed(priors, resilience), labels, stock.data_hash)
+        shown, defaults = completed(priors, resilience)
+        self._priors.show(shown, defaults, labels, stock.data_hash)
         return priors, resilience
 
     def _pages(self, result: Any) -> dict[Text, Page]:
@@ -161,7 +162,7 @@ class _BayesPanel(SlowPanel):
 
     def _unpin_all(self) -> None:
         self._pinned = {}
-        self._redraw()
+        self._announce()
 
 
 def _changes(fits: Mapping[str, Any]) -> Any:

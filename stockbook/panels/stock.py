@@ -10,7 +10,7 @@ from stockbook.data.reading.stocks import guess_columns
 from stockbook.panels import controls
 from stockbook.panels.calls import Call, File, Part, Step
 from stockbook.panels.look import Page
-from stockbook.panels.panel import Panel
+from stockbook.panels.panel import Panel, Waiting
 from stockbook.panels.sources import AUTOMATIC, Source
 from stockbook.production.observations import checked_stock
 
@@ -57,13 +57,15 @@ class StockSource:
             self._guess(file, options)
         controls.show(self._mapping, True)
         catch = list(self.catch.value)
+        if not catch:
+            raise Waiting(say("Tick the column of catches.", "Cochez la colonne des captures."))
         return self.source.read(
             "stock",
             "read_stock",
             file,
             stock=self.stock.value,
             year=self.year.value,
-            catch=catch[0] if len(catch) == 1 else catch or None,
+            catch=catch[0] if len(catch) == 1 else catch,
             index=list(self.index.value),
             name=self.name.value.strip() or None,
             unit=self.unit.value.strip() or None,
