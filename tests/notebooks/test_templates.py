@@ -1,0 +1,153 @@
+"""Each template, run as shipped and on a user's own files."""
+
+import io
+import re
+
+import docx
+import pandas as pd
+import pypdf
+import pytest
+from bs4 import BeautifulSoup
+
+import stockbook as sb
+from stockbook import shipped
+
+pytestmark = pytest.mark.end_to_end
+
+TEMPLATES = shipped.templates()
+MY_FILE = {'my_file = ""': 'my_file = "Sole du large.xlsx"'}
+WITHHELD = "No catch limit is given"
+ONLY_THE_EXAMPLES = re.compile(
+    r"gamba|thiof|courbine|poulpe|octopus|s[eé]n[eé]gal|mauritani|meissa|hemed|robert"
+    r"|publi|study|étude|simul",
+    re.IGNORECASE,
+)
+OTHER_LANGUAGE = {
+    "en": re.compile(r"\b(les|une|avec|dans|pour|est)\b"),
+    "fr": re.compile(r"\b(the|and|with|of|is|year|survey|fleet|catch|estimate)\b"),
+}
+FINDINGS = {
+    ("gamba", "en"): [
+        "Comparison with the published assessment",
+        "The study gives F/Fmsy as 1.66, whereas catch over biomass gives 0.4",
+        "Mohn's rho",
+        "Kobe II matrix, the probability",
+        "largest constant catch from 2015",
+    ],
+    ("gamba", "fr"): ["Comparaison avec l'évaluation publiée", "captures constantes dès 2015"],
+    ("courbine", "en"): [
+        "Pseudo-equilibrium 4,714 3,573 4,770",
+        "of 1.17, with an R² of 0.37, against 1.16 and 0.35 here",
+        "Kobe plot",
+        "projections to 2011",
+        WITHHELD,
+    ],
+    ("thiof", "fr"): [
+        "Données simulées",
+        "Leur indice n'entre pas dans l'évaluation",
+        "Campagnes 1 179 952 1,02 1,15 0,560 0,596",
+        "Dérive pessimiste",
+        "Sensibilité aux lois a priori",
+        "Diagramme de Kobe de l'état actuel",
+    ],
+    ("poulpe", "en"): [
+        "The MSY is therefore set by a prior's bound",
+        "Simulated data",
+        "of the 21 simulated seasons",
+        "Recruitment and upwelling",
+    ],
+}
+
+
+def page_of(annex):
+    page = BeautifulSoup(annex.to_bytes("html"), "html.parser")
+    for hidden in page(["style", "annotation"]):
+        hidden.decompose()
+    return page
+
+
+def words_of(page):
+    return " ".join(page.get_text(" ").split()).replace("’", "'")
+
+
+def own_annex(notebook):
+    """The annex's words, which must owe nothing to the example."""
+    words = words_of(page_of(sb.report.from_notebook(notebook)))
+    assert "Sole du large" in words
+    assert ONLY_THE_EXAMPLES.findall(words) == []
+    assert not re.search(r"\b(nan|None)\b", words)
+    return words
+
+
+@pytest.mark.parametrize(("name", "language"), FINDINGS)
+def test_a_template_runs_and_gives_its_annex_in_three_formats(run_notebook, name, language):
+    annex = sb.report.from_notebook(run_notebook(TEMPLATES[name], language))
+    page = page_of(annex)
+    words = words_of(page)
+    assert [finding for finding in FINDINGS[name, language] if finding not in words] == []
+    assert OTHER_LANGUAGE[language].findall(words) == []
+    assert "Run All Cells" not in words
+
+    word = docx.Document(io.BytesIO(annex.to_bytes("docx")))
+    assert len(word.tables) >= 10
+    figures = len(word.inline_shapes)
+    assert figures >= 8
+    pdf = pypdf.PdfReader(io.BytesIO(annex.to_bytes("pdf")))
+    printed = " ".join(" ".join(sheet.extract_text() for sheet in pdf.pages).split())
+    for text in (words, printed):
+        assert f"Figure {figures}." in text
+        assert f"Figure {figures + 1}." not in text
+
+    if name == "gamba" and language == "en":
+        assert int(re.search(r"from the published ones by (\d+)%", words)[1]) <= 20
+
+
+@pytest.fixture
+def awkward_stock(tmp_path):
+    """Seven years in which two gappy indices rise with effort, so that there is no MSY."""
+    columns = {
+        "Année": range(2011, 2018),
+        "Captures (kg)": [210, 300, 380, 560, 640, 900, 1150],
+        "CPUE": [1.0, 1.2, None, 1.3, 1.7, 1.6, 2.1],
+        "IA chalut": [None, 40, 47, 0, 52, 66, None],
+    }
+    pd.DataFrame(columns).to_excel(tmp_path / "Sole du large.xlsx", index=False)
+
+
+@pytest.mark.usefixtures("awkward_stock")
+@pytest.mark.parametrize("name", ["gamba", "courbine"])
+def test_a_stock_with_no_msy_and_failed_checks_gets_an_annex_but_no_advice(run_notebook, name):
+    words = own_annex(run_notebook(TEMPLATES[name], "en", edits=MY_FILE))
+    assert "so there is no MSY" in words
+    assert "2 peels" in words
+    assert WITHHELD in words
+    assert "largest constant catch" not in words
+    assert "(t)" not in words
+
+
+def test_thiof_adds_the_index_of_a_users_trips_to_their_stock(run_notebook, tmp_path):
+    stock, truth = sb.production.simulate_stock([0.5, 1, 1.5, 2, 2.5, 2.5, 2, 1, 1, 1], seed=1)
+    stock.to_frame().to_excel(tmp_path / "Sole du large.xlsx")
+    trips = sb.indices.simulate_trips(800, seed=1, abundance=truth["B"])
+    trips.rename(columns={"year": "année"}).to_csv(tmp_path / "marées.csv", index=False)
+    edits = MY_FILE | {"trips, formula = None": 'trips, formula = sb.read_table("marées.csv")'}
+    words = own_annex(run_notebook(TEMPLATES["thiof"], "fr", edits=edits))
+    assert "Sur les 6 ajustements bayésiens" in words
+    assert "GLM" in words.partition("Sensibilité à l'indice")[2]
+    assert "n'entre pas dans l'évaluation" not in words
+
+
+@pytest.mark.usefixtures("awkward_stock")
+def test_poulpe_takes_a_users_years_seasons_and_upwelling(run_notebook, tmp_path):
+    made = sb.depletion.example_seasons()
+    steps = made.seasons.select(list(made.seasons.labels[:6])).to_frame()
+    steps.to_csv(tmp_path / "saisons.csv")
+    made.environment.to_csv(tmp_path / "vent.csv")
+    edits = MY_FILE | {
+        'my_seasons = ""': 'my_seasons = "saisons.csv"',
+        'my_upwelling = ""': 'my_upwelling = "vent.csv"',
+    }
+    words = own_annex(run_notebook(TEMPLATES["poulpe"], "fr", edits=edits))
+    assert "modèle bayésien de Fox" in words
+    assert "modèle bayésien de déplétion" in words
+    assert "Décalage (mois)" in words
