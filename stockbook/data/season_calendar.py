@@ -99,11 +99,10 @@ class Calendar:
         return month_number(edges) + np.asarray((edges.day - 1) / edges.days_in_month)
 
     def elapsed(self, unit: str) -> np.ndarray:
-        """The time from the start of step 1 to each edge."""
-        before = (self.first_step - 1) * self.step_in(unit)
+        """The time from the start of the first step to each edge."""
         if self.start is None:
-            return before + np.arange(self.count + 1) * self.step_in(unit)
+            return np.arange(self.count + 1) * self.step_in(unit)
         if unit == "month":
             months = self.calendar_months()
-            return before + months - months[0]
-        return before + np.asarray((self.edges() - self.start).days) / DAYS[unit]
+            return months - months[0]
+        return np.asarray((self.edges() - self.start).days) / DAYS[unit]

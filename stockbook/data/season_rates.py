@@ -77,18 +77,18 @@ class Mortality:
         if self.kind == "logistic":
             return self._logistic_by_step(calendar, self.delay if recruits else 0.0)
         if self.per == "step":
-            edges = calendar.first_step - 1.0 + np.arange(calendar.count + 1)
+            edges = np.arange(calendar.count + 1.0)
         else:
             edges = calendar.elapsed(self.per)
         # A last week may run a few days past the last month, whose rate then carries on.
         overrun = 0 if self.per == "step" else min(calendar.step_in(self.per), 1) * 0.99
-        if not self.rates or edges[0] < 0 or edges[-1] > len(self.rates) + overrun + 1e-9:
+        if not self.rates or edges[-1] > len(self.rates) + overrun + 1e-9:
             raise DataError(
                 say(
                     "{given} mortality values do not cover steps {first} to {last}. Give "
-                    "{needed} values, counted from step 1.",
+                    "{needed} values, from the season's start.",
                     "{given} valeurs de mortalité ne couvrent pas les pas de temps {first} à "
-                    "{last}. Donnez {needed} valeurs, comptées à partir du pas 1.",
+                    "{last}. Donnez {needed} valeurs, depuis le début de la saison.",
                     given=len(self.rates),
                     first=calendar.first_step,
                     last=int(calendar.steps[-1]),
@@ -154,8 +154,9 @@ class Arrival:
         if self.kind == "dates":
             return self._between_by_step(calendar.edges())
         shares = dict(zip(self.times, self.shares, strict=True))
-        if self.kind == "step":
-            return np.array([shares.get(step, 0.0) for step in calendar.steps])
+        if self.kind != "month":
+            steps = calendar.steps if self.kind == "step" else np.arange(calendar.count) + 1
+            return np.array([shares.get(step, 0.0) for step in steps])
         # Only the first twelve months count, so that no month's recruits arrive twice.
         edges = calendar.calendar_months()
         first = int(edges[0])
@@ -186,9 +187,9 @@ def as_mortality(name: str, given: Any) -> Mortality | None:
 
 
 def as_arrival(given: Any) -> Arrival | None:
-    """A rule from a rule, or from a list of shares from step 1 on."""
+    """A rule from a rule, or from a list of shares from each season's first step on."""
     if given is None:
         return None
     if isinstance(given, list | tuple | np.ndarray):
-        return Arrival.by_step(dict(enumerate(given, start=1)))
+        return Arrival._from_shares("position", dict(enumerate(given, start=1)), MAX_STEPS)
     return instance_of("arrival", given, Arrival, "sb.depletion.Arrival.by_month({3: 0.4, 4: 0.6})")

@@ -80,13 +80,13 @@ def bayes_depletion(
     """
     seasons = instance_of("seasons", seasons, Seasons, "sb.Seasons(frame)").select(index=index)
     informed_cv = real_number("informed_cv", informed_cv, above=0)
-    names, notes = _names(seasons, one_of("variant", variant, VARIANTS))
+    names, unpooled = _names(seasons, one_of("variant", variant, VARIANTS))
     plain = [_with_an_index(Series.of(seasons, label)) for label in names.seasons]
     recruiting = {one.label for one in plain if one.arrived > 0}
     if seasons.arrival:  # the last season may be under way, its recruits still to come
         recruiting.add(names.seasons[-1])
     completed, defaults = complete_priors(plain, names, priors, recruiting)
-    notes = warned([*notes, *zero_index_notes(seasons)])
+    notes = warned([*unpooled, *zero_index_notes(seasons)])
     series = series_within(plain, names, completed)
 
     seed = chosen_seed(seed)
@@ -202,7 +202,8 @@ def _merged(runs: list[_Run], names: Names) -> _Run:
     """Seasons sampled apart, as one posterior. A run that had to be longer is thinned evenly."""
     shortest = min(runs, key=lambda run: run.sampling.draws)
     count = shortest.sampling.draws
-    draws, ends = {}, []
+    draws: dict[str, np.ndarray] = {}
+    ends = []
     diverging = np.zeros_like(shortest.diverging)
     for run in runs:
         kept = np.arange(count) * run.sampling.draws // count

@@ -7,9 +7,21 @@ import numpy as np
 
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
-from stockbook.core.priors import Beta, Fixed, LogNormal, LogUniform, Prior, Uniform, given_priors
+from stockbook.core.priors import (
+    Beta,
+    Fixed,
+    InverseGamma,
+    LogNormal,
+    LogUniform,
+    Prior,
+    Uniform,
+    given_priors,
+)
 from stockbook.depletion.naming import Names, keyed
 from stockbook.depletion.series import Series
+
+# 95% between 0.05 and 0.7. It rules out a CV near zero, which a short season could suggest by luck.
+_CV = InverseGamma(2.5, 0.3)
 
 
 class _Slot(NamedTuple):
@@ -29,7 +41,8 @@ def complete_priors(
     slots = _slots(series, names, recruiting)
     accepted = {key: None for slot in slots.values() for key in slot.keys}
     given = given_priors(priors, sorted(accepted, key=lambda key: "[" in key))
-    completed, defaults = {}, []
+    completed: dict[str, Prior] = {}
+    defaults = []
     for name, slot in slots.items():
         chosen = next((given[key] for key in slot.keys if key in given), None)
         if slot.keys[-1] == "alpha_R" and isinstance(slot.default, Fixed):
@@ -56,7 +69,7 @@ def _slots(series: Sequence[Series], names: Names, recruiting: set[str]) -> dict
                 slots[names.q(season, index)] = _Slot(
                     (*keys, keyed("q", index), "q"), LogUniform(1e-6 * scale, 1e4 * scale)
                 )
-        slots[names.cv(season)] = _Slot((keyed("cv", *own), "cv"), LogNormal(median=0.2, sdlog=0.7))
+        slots[names.cv(season)] = _Slot((keyed("cv", *own), "cv"), _CV)
     if names.variant == "hierarchical":
         slots["q_spread"] = _Slot(("q_spread",), LogNormal(median=0.2, sdlog=0.7))
     by_season = {}

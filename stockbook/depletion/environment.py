@@ -127,7 +127,7 @@ def relate_recruitment(
     one_of("quantity", quantity, ("N1", "R", "recruitment") if fit._has_recruits else ["N1"])
     series = pd.Series(environment) if isinstance(environment, Mapping) else environment
     series = instance_of("environment", series, pd.Series, 'table.set_index("date")["upwelling"]')
-    listed = list(lags) if isinstance(lags, Iterable) else [lags]
+    listed: list[Any] = list(lags) if isinstance(lags, Iterable) else [lags]
     tried = sorted({whole_number("lags", lag, -120, 120) for lag in listed or [None]})
     window = whole_number("window", window, 1, 120)
     seed = chosen_seed(fit.record.seed if seed is None else seed)

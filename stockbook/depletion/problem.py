@@ -88,7 +88,7 @@ class Problem:
         parts, steps, pairs = [], 0, 0
         for one in self.series:
             parts.append(self._season_data(one, steps, pairs))
-            steps, pairs = steps + one.catch.size, pairs + np.count_nonzero(one.counts)
+            steps, pairs = steps + one.catch.size, pairs + len(self._q_keys(one))
         return {
             **self.parameters.data(),
             **{key: np.concatenate([part[key] for part in parts]) for key in parts[0]},
@@ -98,7 +98,8 @@ class Problem:
 
     def start(self) -> dict[str, np.ndarray]:
         """Stocks large enough to have given their catches, with the index on its outline."""
-        names, priors, guesses = self.names, self.parameters.priors, {}
+        names, priors = self.names, self.parameters.priors
+        guesses: dict[str, float] = {}
         for one in self.series:
             n1 = np.exp(one.outline.level[0]) / one.safe_q()
             n1 = np.clip(n1, *priors[names.seasonal("N1", one.label)].quantile([0.02, 0.98]))

@@ -63,7 +63,7 @@ class SeasonDraws:
         """Log residuals of the values observed, index after index."""
         logs = self.series.log_index
         parts = [
-            (logs[:, index] - np.log(self.fitted(index)))[..., np.isfinite(logs[:, index])]
+            (logs[:, index] - np.log(self.fitted(int(index))))[..., np.isfinite(logs[:, index])]
             for index in np.flatnonzero(self.series.counts)
         ]
         return np.concatenate(parts, axis=-1)

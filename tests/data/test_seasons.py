@@ -108,6 +108,11 @@ def test_a_constant_rate_is_converted(step, expected):
     np.testing.assert_allclose(seasons.steps["M"], expected)
 
 
+def test_lists_start_with_the_season_whatever_its_step_numbers():
+    steps = sb.Seasons(plain(step=[31, 32, 33]), mortality=[0.1, 0.2, 0.3], arrival=[0, 1]).steps
+    np.testing.assert_allclose(steps[["M", "arrival"]].T, [[0.1, 0.2, 0.3], [0, 1, 0]])
+
+
 def test_rules_that_cannot_apply_say_why():
     for rules, words in [
         ({"mortality": "logistic"}, "time_step"),

@@ -28,6 +28,7 @@ def test_variants_agree_with_jags(variant, converged):
     priors = {"q": sb.LogNormal(median=1e-7, sdlog=2), "N1": sb.LogNormal(median=1e8, sdlog=1)}
     if variant == "informed":
         seasons, priors = seasons.select(1), {"q": priors["q"], "h": sb.Beta(6, 4)}
+    priors["cv"] = sb.LogNormal(median=0.2, sdlog=0.7)
     fit = sb.bayes_depletion(seasons, variant=variant, priors=priors, informed_cv=0.3, seed=1)
     jags = pd.read_csv(JAGS / "variants_jags.csv", index_col=[0, 1]).loc[variant]
     ours = fit.summary().loc[jags.index]
