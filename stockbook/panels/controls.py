@@ -15,8 +15,9 @@ Labels = Mapping[Any, Text | str]
 
 
 def plain(label: Text | str) -> str:
-    """Jupyter typesets mathematics in descriptions, so its delimiters are disguised."""
-    return str(label).replace("$", "＄").replace("\\", "\\\u200b")
+    """Jupyter typesets mathematics in descriptions, so its delimiters are escaped."""
+    shown = str(label).replace("\\", "\\\u200b")
+    return shown.replace("$", r"\$") if shown.count("$") > 1 else shown
 
 
 def box(children: Iterable[widgets.Widget], kind: str = "stack") -> widgets.Box:

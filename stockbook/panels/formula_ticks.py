@@ -58,7 +58,10 @@ class FormulaTicks:
                 )
             )
         time = _quoted(self.time.value)
-        ticked = [key for key in self.terms.value if key not in (time, f"C({time})")]
+        taken = {form for name in (time, self.response.value) for form in (name, f"C({name})")}
+        for key, box in self.terms.boxes.items():
+            controls.show(box, key not in taken)
+        ticked = [key for key in self.terms.value if key not in taken]
         fixed = [time, *(key for key in ticked if "|" not in key or key.startswith("`"))]
         terms = [*itertools.combinations(fixed, 2), *self._extra]
         offered = {frozenset(term): term for term in terms if set(term) <= set(fixed)}

@@ -43,11 +43,13 @@ _RULES = {
     "height:auto;margin:0 0 2px;text-align:left;white-space:normal;line-height:1.3;font-weight:600",
     "select,input[type=text]": "flex:1 1 0;width:0;min-width:0;height:28px",
     ".widget-checkbox label": "white-space:normal;height:auto;line-height:1.5",
+    ".progress": "flex:1 1 100%;height:14px;margin:0",
     ".widget-readout": "min-width:56px",
     ".widget-button,.widget-upload": "width:auto;flex-shrink:0;border-radius:3px",
     # The upload button's own text ends with a count of files, which is always zero here.
     ".widget-upload": "font-size:0",
-    ".widget-upload i,.widget-upload::after": "font-size:13px;vertical-align:top",
+    ".widget-upload i,.widget-upload::after": "font-size:13px;line-height:inherit;"
+    "vertical-align:top",
     ".widget-upload::after": "content:attr(title);margin-left:6px",
     ".lm-TabBar-tab": "flex:0 1 auto!important;min-width:0!important",
     ".widget-tab-contents": "padding:8px!important",
@@ -180,8 +182,10 @@ class Display:
                 self._areas[name] = widgets.HTML()
             self._areas[name].value = content
         if tuple(contents) != self._tabs.titles:
-            self._tabs.children = [self._areas[name] for name in contents]
-            self._tabs.titles, self._tabs.selected_index = tuple(contents), 0
+            names, opened = list(contents), self._tabs.titles[self._tabs.selected_index or 0 :][:1]
+            self._tabs.children = [self._areas[name] for name in names]
+            self._tabs.titles = tuple(names)
+            self._tabs.selected_index = next((names.index(n) for n in opened if n in names), 0)
         self.box.remove_class("sb-stale")
         show(self.box, True)
         return [output[MIME_TYPE] for output in outputs]

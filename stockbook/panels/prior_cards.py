@@ -64,6 +64,15 @@ def _starting_numbers(family: type, like: Prior) -> dict[str, float | None]:
     return {each.name: float(f"{numbers[each.name]:.3g}") for each in fields(family)}
 
 
+def _with_label(message: Text) -> Text:
+    """A prior's complaint starts with an argument's name, which the card shows as a label."""
+    name = message.en.partition(" ")[0]
+    if name not in _FIELDS:
+        return message
+    label = say("“{label}”", "« {label} »", label=_FIELDS[name])
+    return Text(message.en.replace(name, label.en, 1), message.fr.replace(name, label.fr, 1))
+
+
 class _Card:
     """One parameter. `edited` is called with its new prior, an error, or None to reset it."""
 
@@ -138,9 +147,9 @@ class _Card:
                     prior = wrapper(prior)
                 self._typed = prior
             except DataError as error:
-                look.write(self._density, [paragraph(error.text, "fail")])
+                prior = DataError(_with_label(error.text))
+                look.write(self._density, [paragraph(prior.text, "fail")])
                 controls.show(self.reset, True)
-                prior = error
             self._edited(self._key, prior)
 
 

@@ -45,6 +45,7 @@ _COLUMNS = {
     "effort": say("Effort", "Effort (effort)"),
 }
 _METHODS = {**METHOD_LABELS, "bayes": say("Bayesian", "Bayésienne")}
+_MOST_LIVE_CURVES = 4
 _ALL = say("All", "Toutes")
 
 
@@ -210,7 +211,9 @@ class _DepletionPanel(SlowPanel):
                 lambda: charts.depletion_recruitment(result),
                 lambda: charts.depletion_exploitation(result),
             ]
-        pages[say("Depletion", "Déplétion")] = [lambda: charts.depletion_curve(result)]
+        # A regression is redrawn at every change, and a grid of many seasons takes over a second.
+        if self._is_bayesian or len(result.seasons.labels) <= _MOST_LIVE_CURVES:
+            pages[say("Depletion", "Déplétion")] = [lambda: charts.depletion_curve(result)]
         if self._is_bayesian:
             pages[say("Numbers", "Effectifs")] = [lambda: charts.depletion_numbers(result)]
             pages[say("Prior and posterior", "A priori, a posteriori")] = [

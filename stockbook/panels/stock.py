@@ -39,12 +39,17 @@ class StockSource:
         self.index = controls.Ticks(say("Index columns", "Colonnes d'indices d'abondance"))
         self.name = controls.text(say("Name of the stock", "Nom du stock"), hint=AUTOMATIC)
         self.unit = controls.text(say("Unit of the catch", "Unité des captures"), hint=AUTOMATIC)
+        self.optional = {
+            "effort": controls.menu(say("Effort", "Effort"), {}),
+            "cv": controls.menu(say("CV of the index", "CV de l'indice"), {}),
+        }
         mapping = [self.stock, self.year, self.catch, self.index, self.name, self.unit]
-        self._mapping = controls.box(mapping)
+        more = controls.folded(say("Other columns", "Autres colonnes"), self.optional.values())
+        self._mapping = controls.box([*mapping, more])
         self._guessed_for: Any = None
         self._columns: Any = None
         self.box = controls.box([self.source.box, self._mapping])
-        panel._watch(*mapping)
+        panel._watch(*mapping, *self.optional.values())
 
     def step(self) -> Step:
         """The data chosen, which is the same step until they change."""
@@ -69,6 +74,7 @@ class StockSource:
             index=list(self.index.value),
             name=self.name.value.strip() or None,
             unit=self.unit.value.strip() or None,
+            **{key: menu.value for key, menu in self.optional.items()},
         )
 
     def _guess(self, file: File, options: dict[str, Any]) -> None:
@@ -84,6 +90,8 @@ class StockSource:
         others = controls.named(name for name in guess.columns if name != guess.year)
         self.catch.offer(others, [guess.catch])
         self.index.offer(others, guess.index)
+        for menu in self.optional.values():
+            controls.offer(menu, {None: AUTOMATIC, (): say("None", "Aucune"), **others}, None)
         self.name.value = self.unit.value = ""
 
 

@@ -1,4 +1,4 @@
-"""JupyterLab on loopback, driven in the Chromium found on PATH, with every other address blocked."""
+"""JupyterLab on loopback, driven in the Chromium found on PATH. Other addresses are blocked."""
 
 import json
 import os

@@ -55,8 +55,9 @@ def test_a_template_runs_draws_its_charts_and_exports_from_the_menu(lab):
 def test_from_a_spreadsheet_to_an_annex_with_panels_alone(lab, tmp_path):
     frame = sb.datasets.load("gamba").to_frame()
     spreadsheet = tmp_path / "ma pêcherie.xlsx"
-    frame.set_axis(["Captures (t)", "IA"], axis=1).rename_axis("Année").to_excel(spreadsheet)
-    stock = sb.read_stock(spreadsheet)
+    frame.columns, frame.index.name = ["Captures (t)", "IA"], "Année"
+    frame.assign(**{"<b>$x$</b>": 1}).to_excel(spreadsheet)
+    stock = sb.read_stock(spreadsheet, index="IA")
     lab.write(
         "class.ipynb",
         "import stockbook as sb\ndata = sb.panels.data('poulpe')\ndata",
@@ -75,6 +76,8 @@ def test_from_a_spreadsheet_to_an_annex_with_panels_alone(lab, tmp_path):
     chooser.value.set_files(spreadsheet)
     expect(data).to_contain_text("Input data: ma pêcherie")
     expect(fox).to_contain_text(msy_in(sb.fit_fox(stock, lag=5).diagnosis()))
+
+    expect(data.locator(".widget-checkbox").last).to_have_text("<b>$x$</b>")
 
     moved = msy_in(sb.fit_fox(stock, lag=4).diagnosis())
     assert moved not in fox.inner_text()

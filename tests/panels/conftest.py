@@ -19,7 +19,6 @@ class Student:
                 for child in getattr(widget, "children", ()):
                     yield from within(child)
 
-        panel._repr_mimebundle_()
         return list(within(panel._widget))
 
     def control(self, panel, label):
@@ -44,6 +43,7 @@ class Student:
         button.set_state({"value": [sent | {"content": memoryview(content)}]})
 
     def markup(self, panel):
+        panel._repr_mimebundle_()
         pages = (w.value for w in self.widgets(panel) if type(w).__name__ == "HTML")
         return re.sub(r"<style>.*?</style>", "", " ".join(pages))
 

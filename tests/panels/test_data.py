@@ -92,6 +92,16 @@ def test_reading_options_answer_the_readers_questions(student):
     assert panel.result.index.count().item() == 11
 
 
+def test_one_of_two_effort_columns_can_be_chosen(student):
+    panel = sb.panels.data()
+    header = "year;catch;index;effort days;effort hours"
+    student.upload(panel, "a.csv", table(header, "{year};{catch};{index};3;70"))
+    student.choose(panel, "Effort", "effort hours")
+    assert set(panel.result.effort) == {70}
+    student.choose(panel, "Effort", "None")
+    assert panel.result.effort is None
+
+
 def test_a_missing_path_is_reported_in_the_panel(student):
     assert "absent.csv" in student.text(sb.panels.data("absent.csv"))
 
@@ -103,7 +113,7 @@ def test_users_text_stays_text(student):
     assert NAME in student.text(panel)
     assert "<b>A" not in student.markup(panel)
     assert "<i>" not in student.markup(panel)
-    assert not any("$" in getattr(w, "description", "") for w in student.widgets(panel))
+    assert not any("$x$" in getattr(w, "description", "") for w in student.widgets(panel))
     namespace = {"sb": type("Echo", (), {"read_stock": lambda *_, **given: given})}
     exec(panel.code, namespace)
     assert namespace["stock"]["name"] == NAME

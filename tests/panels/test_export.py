@@ -54,7 +54,8 @@ def test_without_a_notebook_the_panel_says_what_to_give(student, monkeypatch):
 @pytest.mark.end_to_end
 def test_a_saved_notebook_holds_each_panels_latest_result(student, gamba, tmp_path):
     cells = [
-        "import stockbook as sb\nshrimp = sb.datasets.load('gamba')\nfox = sb.panels.fox(shrimp)\nfox",
+        "import stockbook as sb\nshrimp = sb.datasets.load('gamba')",
+        "fox = sb.panels.fox(shrimp)\nfox",
         "sb.panels.catch_msy(shrimp)",
         "fox._lag.value = 2\nprint(fox.code)",
         "sb.panels.export(fox, title='From the panel')",

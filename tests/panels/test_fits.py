@@ -170,6 +170,7 @@ def test_bayesian_depletion_of_one_season_among_many(student):
     student.choose(panel, "Link between seasons", "hierarchical q")
     assert list(panel._priors.cards) == ["N1", "alpha_R", "q", "cv", "q_spread"]
     student.choose(panel, "Season", "2")
+    panel._priors.cards["cv"].family.label = "Lognormal"
     panel._priors.cards["cv"].numbers["median"].value = "0.15"
     student.click(panel, "Run")
     assert panel.result.priors["cv"].median == 0.15
