@@ -31,7 +31,6 @@ _NAMES_BY_MODULE = {
 _MODULE_OF_NAME = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 _NAMESPACES = {
     "charts": "charts",
-    "data": "data",
     "datasets": "data.datasets",
     "depletion": "depletion",
     "indices": "indices",

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
-from importlib import import_module
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -53,7 +53,11 @@ def test_the_manual_lists_exactly_the_public_names():
         module = getattr(sb, heading[3:]) if heading[3:] else sb
         rows = [line.split("|")[1] for line in text.splitlines() if line.startswith("| `")]
         listed = set(re.findall(r"`(\w+)", " ".join(rows)))
-        public = set(module.__all__) - (spaces if module is sb else set(sb.__all__) - spaces)
+        public = set(module.__all__)
+        if module is sb:
+            public -= spaces
+        else:
+            public -= {n for n in public if getattr(module, n) is getattr(sb, n, None)}
         assert listed == public, heading
         assert all(getattr(module, name).__doc__ for name in listed)
 
@@ -71,7 +75,7 @@ def test_text_files_are_never_opened_in_the_systems_encoding():
 
 
 def test_the_version_is_stated_alike_everywhere():
-    assert import_module("importlib.metadata").version("stockbook") == sb.__version__
+    assert metadata.version("stockbook") == sb.__version__
     assert f"version: {sb.__version__}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 

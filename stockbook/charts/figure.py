@@ -89,21 +89,24 @@ def to_svg(chart: Any) -> str:
     return vl_convert.vegalite_to_svg(json.dumps(spec), allowed_base_urls=[])
 
 
-def data(frame: pd.DataFrame) -> Any:
-    """A frame as inline chart data, free of Altair's row limit and global transformers.
+class _Leaf(alt.Chart):
+    def __deepcopy__(self, memo: Any) -> "_Leaf":
+        # Altair copies every layer at each `+`, which takes ten times as long as most fits.
+        return self.copy(deep=False)
 
-    Column names must be the chart's own, never users' text, and encodings must state their type.
-    """
-    return {
-        "values": json.loads(
-            frame.to_json(orient="records", date_format="iso", double_precision=15)
-        )
-    }
+
+def data(frame: pd.DataFrame) -> Any:
+    """A frame as inline chart data. Altair does not copy a tuple."""
+    rows = frame.to_json(orient="records", date_format="iso", double_precision=15)
+    return {"values": tuple(json.loads(rows))}
 
 
 def base(frame: pd.DataFrame) -> alt.Chart:
-    """`alt.Chart` over `data(frame)`. The rows are attached afterwards, to skip validating each."""
-    chart = alt.Chart()
+    """A chart of a frame's rows, free of Altair's row limit, transformers and row validation.
+
+    Column names must be the chart's own, never users' text, and encodings must state their type.
+    """
+    chart = _Leaf()
     chart.data = data(frame)
     return chart
 

@@ -14,7 +14,7 @@ from stockbook.charts.figure import Figure
 from stockbook.core.arguments import one_of
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
-from stockbook.core.priors import Fixed, Prior, given_priors
+from stockbook.core.priors import Fixed, Prior, Uniform, given_priors
 
 __all__ = ["joint", "prior_densities", "prior_posterior", "traces"]
 
@@ -44,9 +44,11 @@ def _chosen_draws(fit: Any, parameters: Sequence[str] | None) -> dict[str, np.nd
     return {name: draws[one_of("parameters", name, draws)] for name in names}
 
 
-def _axis(channel: Any, field: str, name: str, low: float, high: float) -> Any:
+def _axis(
+    channel: Any, field: str, name: str, low: float, high: float, linear: bool = False
+) -> Any:
     """Logarithmic where the values span more than a factor of ten."""
-    is_log = low > 0 and high / low > 10
+    is_log = not linear and low > 0 and high / low > 10
     scale = alt.Scale(
         type="log" if is_log else "linear", domain=[low, high], nice=False, zero=False
     )
@@ -66,7 +68,8 @@ def _density_panel(name: str, prior: Prior | None, draws: np.ndarray | None) -> 
         # A vague prior must not squeeze the posterior into a spike.
         ranges.append(np.clip(wide, ranges[0][0] / 10, ranges[0][1] * 10) if ranges else wide)
     low, high = max(float(np.min(ranges)), 1e-300), float(np.max(ranges))
-    x = _axis(alt.X, "value", name, low, high)
+    # On its own, a uniform prior should look flat.
+    x = _axis(alt.X, "value", name, low, high, linear=draws is None and isinstance(prior, Uniform))
     edges = (np.geomspace if x["scale"]["type"] == "log" else np.linspace)(low, high, _BINS + 1)
     middles, curves = (edges[1:] + edges[:-1]) / 2, {}
     if prior is not None:

@@ -88,7 +88,9 @@ def catalogue() -> pd.DataFrame:
         (str(_COUNTRIES[entry.country]), entry.species, "t", _source(entry))
         for entry in _STOCKS.values()
     ]
-    return pd.DataFrame(rows, pd.Index(names(), name="name"), ["country", "species", "unit", "source"])
+    return pd.DataFrame(
+        rows, pd.Index(names(), name="name"), ["country", "species", "unit", "source"]
+    )
 
 
 def table(name: str) -> pd.DataFrame:

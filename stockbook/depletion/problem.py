@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from stockbook.core.priors import Fixed, Kernel, LogUniform, Prior
+from stockbook.core.priors import Fixed, LogUniform, Prior
 from stockbook.depletion.naming import Names
 from stockbook.depletion.series import Series
 from stockbook.depletion.state_space import log_catchability, log_end_numbers
@@ -26,23 +25,6 @@ def series_within(
     """The seasons, each knowing the range that its prior allows alpha_R."""
     ranges = (priors[names.seasonal("alpha_R", s.label)].quantile([0.01, 0.99]) for s in series)
     return tuple(replace(s, alpha_range=tuple(r)) for s, r in zip(series, ranges, strict=True))
-
-
-@dataclass(frozen=True)
-class _Pinned(Prior):
-    """Starts a parameter at `value`, however far out in its prior's tail.
-
-    A vague prior on q can have nearly all its mass where any catch would exhaust the stock.
-    """
-
-    prior: Prior
-    value: float
-
-    def quantile(self, share: ArrayLike) -> np.ndarray:
-        return np.full(np.shape(share), self.value)
-
-    def _kernel(self) -> Kernel:
-        return self.prior._kernel()
 
 
 def _within(prior: Prior, q: float) -> float:
@@ -106,11 +88,6 @@ class Problem:
             for key, index in zip(self._q_keys(one), np.flatnonzero(one.counts), strict=True):
                 q = np.exp(one.outline.level[0] + one.outline.shifts[index]) / n1
                 guesses[key] = min(_within(priors[key], q), guesses.get(key, np.inf))
-        pinned = {
-            key: _Pinned(priors[key], q)
-            for key, q in guesses.items()
-            if not isinstance(priors[key], Fixed)
-        }
         for one in self.series:
             q = guesses[names.q(one.label, names.indices[one.main])]
             n1 = guesses[names.seasonal("N1", one.label)] = np.exp(one.outline.level[0]) / q
@@ -118,7 +95,7 @@ class Problem:
             guesses[names.seasonal("alpha_R", one.label)] = max(one.outline.alpha, 0.1)
             guesses[names.cv(one.label)] = float(np.clip(one.outline.sigma, 0.1, 0.5))
         return {
-            "parameters": replace(self.parameters, priors={**priors, **pinned}).start(guesses),
+            "parameters": self.parameters.start(guesses),
             "q_offsets": np.zeros(self.data["pair_q"].size),
             "states": np.zeros(self.data["catch"].size),
         }

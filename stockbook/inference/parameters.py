@@ -73,13 +73,13 @@ class Parameters:
         return {f"prior_{name}": values for name, values in columns.items()}
 
     def start(self, guesses: Mapping[str, float]) -> np.ndarray:
-        """A first position: each guess, moved inside its prior, or else the prior's median."""
+        """A first position: each guess, kept within bounds, or else the prior's median."""
         logs = []
         for name, prior in self._free().items():
-            low, median, high = prior.quantile([0.001, 0.5, 0.999])
-            logs.append(
-                np.log(np.clip(guesses.get(name, median), low, high)) / prior._kernel().power
-            )
+            # Only bounds move a guess: a vague prior can have its mass far from the data.
+            floor, low, median, high, ceiling = prior.quantile([0, 0.02, 0.5, 0.98, 1])
+            inside = min(1.2 * floor, low), max(ceiling / 1.2, high)
+            logs.append(np.log(np.clip(guesses.get(name, median), *inside)) / prior._kernel().power)
         data, bounded = self.data(), np.array(logs or [0.0])
         above, below = bounded - data["prior_low"], data["prior_high"] - bounded
         warped = bounded + np.log(-np.expm1(-above)) - np.log(-np.expm1(-below))
