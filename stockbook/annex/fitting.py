@@ -12,7 +12,7 @@ _LINE_HEIGHT, _ROW_PADDING = 11.0, 4.0
 # The cell's margins, and a little for the difference between fonts.
 _PADDING = 11.0
 _LONGEST_WORD = 150.0
-_NARROWEST_PROSE = 75.0
+_NARROWEST_PROSE = 62.0
 _ROOMY = 16.0
 
 

@@ -118,7 +118,13 @@ def year_axis(years: Sequence[int] | pd.Index | pd.Series, field: str = "year") 
         f"{field}:Q",
         title=str(YEAR),
         scale=alt.Scale(domain=[first - 0.6, last + 0.6], nice=False, zero=False),
-        axis=alt.Axis(format="d", tickMinStep=1, tickCount=min(10, last - first + 1), grid=False),
+        axis=alt.Axis(
+            format="d",
+            labelSeparation=8,
+            tickMinStep=1,
+            tickCount=min(10, last - first + 1),
+            grid=False,
+        ),
     )
 
 

@@ -206,9 +206,10 @@ def projection(future: Projection) -> Figure:
         chart += bands.encode(x=x, y="lower:Q", y2="upper:Q", fill=fill)
     chart += layers.labelled_lines(ahead, x, y, list(names.values()))
     caption = say(
-        "{title}. Median B/Bmsy, past (grey) and by scenario. Bands are 95% intervals.",
-        "{title}. B/Bpme médian, passé (en gris) et par scénario. Les bandes sont des intervalles "
-        "à 95 %.",
+        "{title}. Median B/Bmsy, past (grey) and by scenario. Shading, where drawn, is a 95% "
+        "interval.",
+        "{title}. B/Bpme médian, passé (en gris) et par scénario. Les zones ombrées sont des "
+        "intervalles à 95 %.",
         title=future._title(),
     )
     return figure.finish(chart, caption, future)

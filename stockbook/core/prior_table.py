@@ -23,7 +23,7 @@ def priors_frame(priors: Mapping[str, Prior], defaults: Collection[str]) -> pd.D
 
 
 def priors_table(priors: Mapping[str, Prior], defaults: Collection[str], title: Text) -> Table:
-    """The priors for display, open if any is a default that the user has yet to review."""
+    """The priors for display, open if they are few and some are defaults to review."""
     frame = priors_frame(priors, defaults).drop(columns="estimate")
     origins = {True: say("default", "par défaut"), False: say("chosen", "choisie")}
     frame["default"] = [str(origins[bool(default)]) for default in frame["default"]]
@@ -33,4 +33,4 @@ def priors_table(priors: Mapping[str, Prior], defaults: Collection[str], title: 
         "default": say("Origin", "Origine"),
     }
     caption = say("Priors. {title}", "Lois a priori. {title}", title=title)
-    return table(frame, caption, labels=labels, folded=not defaults)
+    return table(frame, caption, labels=labels, folded=not defaults or len(frame) > 12)

@@ -26,6 +26,15 @@ from stockbook.depletion.series import survival_of, zero_index_notes
 
 _QUANTITIES = ("N1", "q", "exploitation")
 
+_NO_PROCESS_ERROR = say(
+    "The regression puts the whole decline down to the catch and the assumed mortality. If "
+    "survival varies, its interval is too narrow, most of all when fishing is light: compare with "
+    "bayes_depletion.",
+    "La régression attribue toute la baisse aux captures et à la mortalité supposée. Si la survie "
+    "varie, son intervalle est trop étroit, surtout quand la pêche est légère : comparez à "
+    "bayes_depletion.",
+)
+
 
 @saveable("depletion.DepletionFit")
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -137,7 +146,7 @@ def fit_depletion(
             data_hash=seasons.data_hash,
             simulated=seasons.simulated,
         ),
-        notes=(*seasons.notes, *notes),
+        notes=(*seasons.notes, *notes, _NO_PROCESS_ERROR),
         seasons=seasons,
         method=method,
         regressions=pd.DataFrame.from_dict(rows, orient="index").rename_axis("season"),

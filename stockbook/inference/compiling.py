@@ -35,6 +35,7 @@ from stockbook.inference.backend import import_quietly
 Data = Mapping[str, np.ndarray]
 Builder = Callable[[Data], Any]
 
+_SOURCE_DATE = 1_700_000_000
 _TYPICAL_HALF_TIME = 8.0  # seconds; the compiler cannot say how far it has got
 
 # Numba caches a function by its source file, so each model gets a small one. Word 0 of the buffer
@@ -166,6 +167,8 @@ def _load(build: Builder, data: Data, start: Data, name: str) -> Compiled:
         shutil.rmtree(path.parent, ignore_errors=True)
         path.parent.mkdir(exist_ok=True)
         path.write_text(source, encoding="utf-8")
+        # Numba drops its cache if this date changes, and copies often lose fractions of a second.
+        os.utime(path, (_SOURCE_DATE, _SOURCE_DATE))
         _compile_apart(build, data, start, path)
         return _from_disk(path, source) or _compile(build, data, start, path)
 

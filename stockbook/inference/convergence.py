@@ -70,7 +70,7 @@ def _ess_check(ess: float, name: str) -> Check:
         message = say(
             "Every quantity has at least {ess} effective draws.",
             "Chaque grandeur compte au moins {ess} tirages effectifs.",
-            ess=int(ess),
+            ess=number(int(ess), None),
         )
         return Check("ess", label, "pass", ess, message)
     message = say(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockbook.core.checks import Check
-from stockbook.core.language import percent, say
+from stockbook.core.language import Text, percent, say
 from stockbook.core.priors import Prior
 
 # Of a posterior cut off at its mode, about 18% lies in the window beside the bound. Of a flat
@@ -45,26 +45,36 @@ def bound_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     return Check(f"{name}_bound", label, "fail" if share > PILED else "warn", share, message)
 
 
+def _information_label(name: str) -> Text:
+    return say("Information on {name}", "Information sur {name}", name=name)
+
+
+def conflict_check(name: str, draws: np.ndarray, prior: Prior) -> Check | None:
+    """Flag a posterior far out in the tail of a prior that has no bound to pile up against."""
+    floor, low, high, ceiling = prior.quantile([0, 0.025, 0.975, 1])
+    median = float(np.median(draws))
+    if np.isfinite(ceiling) or not (median > high or (floor <= 0 and median < low)):
+        return None
+    message = say(
+        "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}). Check "
+        "the prior and its unit.",
+        "Les données tirent {name} vers {median}, hors de l'intervalle a priori à 95 % ({low} à "
+        "{high}). Vérifiez la loi a priori et son unité.",
+        name=name,
+        median=median,
+        low=low,
+        high=high,
+    )
+    return Check(f"{name}_information", _information_label(name), "warn", median, message)
+
+
 def information_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     """Flag a posterior that only repeats its prior, or that contradicts it."""
-    low, high = prior.quantile([0.025, 0.975])
-    lower, median, upper = np.quantile(draws, [0.025, 0.5, 0.975])
+    if conflict := conflict_check(name, draws, prior):
+        return conflict
+    (low, high), (lower, upper) = prior.quantile([0.025, 0.975]), np.quantile(draws, [0.025, 0.975])
     ratio = float(np.log(upper / lower) / np.log(high / low))
-    label = say("Information on {name}", "Information sur {name}", name=name)
-    key = f"{name}_information"
-    unbounded_below, unbounded_above = prior.quantile(0) <= 0, np.isinf(prior.quantile(1))
-    if unbounded_above and (median > high or (unbounded_below and median < low)):
-        message = say(
-            "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}). "
-            "Check the prior and its unit.",
-            "Les données tirent {name} vers {median}, hors de l'intervalle a priori à 95 % ({low} "
-            "à {high}). Vérifiez la loi a priori et son unité.",
-            name=name,
-            median=median,
-            low=low,
-            high=high,
-        )
-        return Check(key, label, "warn", ratio, message)
+    key, label = f"{name}_information", _information_label(name)
     if ratio > _UNINFORMED:
         message = say(
             "The data say little about {name}: its interval is {ratio} as wide as the prior's. "

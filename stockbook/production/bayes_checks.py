@@ -12,6 +12,7 @@ from stockbook.data.stock import index_label
 from stockbook.inference.prior_checks import (
     TOUCHING,
     bound_check,
+    conflict_check,
     information_check,
     share_at_bound,
 )
@@ -88,6 +89,10 @@ def _prior_checks(fit: "BayesFit") -> list[Check]:
     for name, prior in free.items():
         if name in ("K", "r", "Fmsy", "m"):
             checks.append(information_check(name, quantities[name], prior))
+        elif not name.startswith("sigma") and (
+            found := conflict_check(name, quantities[name], prior)
+        ):
+            checks.append(found)
         if name == "K":
             if share_at_bound(quantities[name], float(prior.quantile(0))) >= TOUCHING:
                 checks.append(bound_check(name, quantities[name], prior))

@@ -50,6 +50,34 @@ def _significance_check(fit: EquilibriumFit) -> Check:
     return Check("significance", label, "fail", fit.p_value, message)
 
 
+def _contrast_checks(fit: EquilibriumFit) -> list[Check]:
+    """Derived effort carries the index's noise, which alone makes the index fall with effort."""
+    settings, fished = fit.record.settings, fit.series[fit.series["averaged"] > 0]
+    if settings["effort"] != "derived":
+        return []
+    weights = np.arange(1, settings["lag"] + 1)
+    yearly_noise = np.log(fit.series["index"]).diff().var() / 2
+    spread = max(np.log(fished["averaged"]).var(), 1e-12) if len(fished) > 1 else np.inf
+    share = min(1.0, yearly_noise * np.sum(weights**2) / weights.sum() ** 2 / spread)
+    label = say("Contrast in effort", "Contraste de l'effort")
+    if share < 0.25:
+        message = say(
+            "Effort varies far more than noise in the index would explain.",
+            "L'effort varie bien plus que ne l'expliquerait le bruit de l'indice.",
+        )
+        return [Check("contrast", label, "pass", share, message)]
+    message = say(
+        "Noise in the index could explain {share} of the variation in effort, and so create the "
+        'curve by itself. Use effort="observed", add years of other effort, or try another method.',
+        "Le bruit de l'indice pourrait expliquer {share} de la variation de l'effort, et donc "
+        "créer "
+        'la courbe à lui seul. Utilisez effort="observed", ajoutez des années d\'effort différent, '
+        "ou essayez une autre méthode.",
+        share=percent(share),
+    )
+    return [Check("contrast", label, "fail" if share > 0.5 else "warn", share, message)]
+
+
 def _range_check(fit: EquilibriumFit) -> Check:
     reach = float(fit.series["averaged"].max() * fit.draws["F_Fmsy"][0])
     label = say("Range of effort", "Gamme d'effort")
@@ -109,5 +137,5 @@ def equilibrium_checks(fit: EquilibriumFit) -> list[Check]:
     checks = [_slope_check(fit), _significance_check(fit)]
     if fit._has_msy:
         checks += [_range_check(fit), _decline_check(fit), runs_check(fit.fitted())]
-        checks += _staleness_checks(fit)
+        checks += _contrast_checks(fit) + _staleness_checks(fit)
     return checks + ([shape_check(fit.draws["m"][0])] if fit.shape == "pella" else [])

@@ -44,6 +44,7 @@
     fill: fills.at(tone),
     stroke: (left: 3pt + edges.at(tone)),
     breakable: false,
+    sticky: true,
     text(weight: if tone == "fail" { "bold" } else { "regular" }, body),
   )
 }

@@ -120,7 +120,7 @@
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="AnnexPass">
     <w:name w:val="Annex Pass"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr>
-      <w:keepLines/>
+      <w:keepNext/><w:keepLines/>
       <w:pBdr><w:left w:val="single" w:sz="24" w:space="6" w:color="0072B2"/></w:pBdr>
       <w:shd w:val="clear" w:fill="E8F2F8"/>
       <w:spacing w:before="100" w:after="140"/><w:ind w:left="180"/>
@@ -129,7 +129,7 @@
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="AnnexWarn">
     <w:name w:val="Annex Warn"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr>
-      <w:keepLines/>
+      <w:keepNext/><w:keepLines/>
       <w:pBdr><w:left w:val="single" w:sz="24" w:space="6" w:color="E69F00"/></w:pBdr>
       <w:shd w:val="clear" w:fill="FCF3DF"/>
       <w:spacing w:before="100" w:after="140"/><w:ind w:left="180"/>
@@ -138,7 +138,7 @@
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="AnnexFail">
     <w:name w:val="Annex Fail"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr>
-      <w:keepLines/>
+      <w:keepNext/><w:keepLines/>
       <w:pBdr><w:left w:val="single" w:sz="24" w:space="6" w:color="D53C00"/></w:pBdr>
       <w:shd w:val="clear" w:fill="FAE6DF"/>
       <w:spacing w:before="100" w:after="140"/><w:ind w:left="180"/>

@@ -199,6 +199,14 @@ def test_a_k_prior_in_the_wrong_unit_fails(gamba):
     assert fit.checks().loc["feasible_catch", "status"] == "fail"
 
 
+def test_a_prior_on_q_that_the_data_contradict_warns(gamba):
+    priors = {"q": LogNormal(median=1, sdlog=1), "K": LogNormal(median=30_000, sdlog=0.2)}
+    assert (
+        sb.bayes_fox(gamba, priors=priors, **QUICK).checks().loc["q_information", "status"]
+        == "warn"
+    )
+
+
 def test_a_resilience_class_sets_the_prior_on_fmsy(gamba):
     fit = sb.bayes_fox(gamba, resilience="high", **QUICK)
     assert fit.priors["Fmsy"].quantile([0.025, 0.975]) == pytest.approx([0.3, 0.75])

@@ -58,6 +58,17 @@ def test_an_index_that_ends_before_the_catch_warns_that_status_is_old(gamba):
     assert "In 2000–2002" in fit.diagnosis()
 
 
+@pytest.mark.parametrize("lag", [1, 5])
+def test_a_curve_made_of_the_indexs_noise_never_passes(lag):
+    def verdicts(effort):
+        stocks = (sb.production.simulate_stock(effort, alpha=0.37, seed=s)[0] for s in range(30))
+        return [sb.fit_fox(stock, lag=lag) for stock in stocks]
+
+    assert {fit.verdict for fit in verdicts(np.ones(25))} == {"fail"}
+    varied = verdicts(np.linspace(0.2, 2, 25))
+    assert {fit.checks()["status"].get("contrast", "pass") for fit in varied} == {"pass"}
+
+
 def test_lags_count_calendar_years():
     averaged = lagged_mean(pd.Series({2000: 1.0, 2001: 2.0, 2003: 4.0}), 3)
     assert averaged.tolist() == pytest.approx([1, (3 * 2 + 2 * 1) / 5, (3 * 4 + 1 * 2) / 4])
