@@ -18,7 +18,7 @@ YEARS = pd.RangeIndex(1991, 2021)
 CATCH = pd.Series(np.r_[np.linspace(1000, 5000, 15), np.linspace(5000, 2000, 15)], YEARS)
 PRIORS = {
     "K": sb.LogNormal.from_range(10_000, 250_000),
-    "Fmsy": sb.LogNormal(median=0.2, sdlog=0.7),
+    "Fmsy": sb.Beta(2, 6),
     "alpha": sb.Uniform(0.3, 1),
     "q": sb.LogUniform(1e-6, 1),
     "sigma": sb.LogUniform(0.05, 0.3),

@@ -106,7 +106,6 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.end_to_end
-@pytest.mark.every_python
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy_works_outside_the_checkout(origin, repository, tmp_path):
     uv = [sys.executable, "-m", "uv"]

@@ -50,10 +50,11 @@ def _information_label(name: str) -> Text:
 
 
 def conflict_check(name: str, draws: np.ndarray, prior: Prior) -> Check | None:
-    """Flag a posterior far out in the tail of a prior that has no bound to pile up against."""
+    """Flag a posterior far out in the tail of its prior."""
     floor, low, high, ceiling = prior.quantile([0, 0.025, 0.975, 1])
     median = float(np.median(draws))
-    if np.isfinite(ceiling) or not (median > high or (floor <= 0 and median < low)):
+    # A wide uniform prior has little mass at small values, yet says nothing against them.
+    if median <= high and (median >= low or floor > 0 or np.isfinite(ceiling)):
         return None
     message = say(
         "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}). Check "

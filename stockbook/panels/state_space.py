@@ -110,7 +110,7 @@ class _BayesPanel(SlowPanel):
         if growth == "r" and "r" not in chosen:
             # r has no default, so it starts from what the default on Fmsy implies.
             ratio = r_over_fmsy(math.log(usual["K"].median), m or 1.5, shape == "fox")
-            median = float(f"{usual['Fmsy'].median * ratio:.2g}")
+            median = float(f"{usual['Fmsy'].quantile(0.5) * ratio:.2g}")
             chosen["r"] = LogNormal(median=median, sdlog=usual["Fmsy"].sdlog)
         # Editing the card of a resilience class turns it into a prior of the user's own.
         if growth in RESILIENCE and growth == self._class_shown and "Fmsy" in chosen:

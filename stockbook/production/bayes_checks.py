@@ -55,10 +55,11 @@ def _size_check(fit: "BayesFit", quantities: dict[str, np.ndarray]) -> Check:
     k, prior = quantities["K"], fit.priors["K"]
     ceiling = float(prior.quantile(1))
     bounded = np.isfinite(ceiling)
-    # With no upper bound, data that cannot rule out a large stock leave the prior's top 5% intact.
+    # With no upper bound, data that cannot rule out a large stock leave about 5% of draws in the
+    # prior's top 5%.
     share = share_at_bound(k, ceiling) if bounded else float(np.mean(k > prior.quantile(0.95)))
     label = say("Upper limit of K", "Limite supérieure de K")
-    if share < TOUCHING:
+    if share < (TOUCHING if bounded else 0.025):
         message = say(
             "The data weigh against the largest stocks that the prior allows.",
             "Les données écartent les plus grands stocks que permet la loi a priori.",

@@ -7,7 +7,7 @@ import numpy as np
 
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
-from stockbook.core.priors import Fixed, LogNormal, LogUniform, Prior, Uniform, given_priors
+from stockbook.core.priors import Beta, Fixed, LogNormal, LogUniform, Prior, Uniform, given_priors
 from stockbook.data.stock import Stock
 from stockbook.production.observations import Observations, by_index
 from stockbook.production.shapes import resilience_range
@@ -57,7 +57,8 @@ def complete_priors(
 
 def _fmsy_prior(resilience: str | None) -> Prior:
     if resilience is None:
-        return LogNormal(median=0.2, sdlog=0.7)
+        # Fmsy is a share of the biomass. Near 1 and beyond, the yearly model oscillates by itself.
+        return Beta(2, 6)
     low, high = resilience_range(resilience)
     return LogNormal.from_range(low / 2, high / 2)
 

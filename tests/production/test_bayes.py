@@ -71,6 +71,16 @@ def test_poulpe_with_the_published_priors_has_q_piled_at_its_bound():
     assert fit.summary().loc["MSY"].tolist() == pytest.approx([7770, 4330, 13_460], rel=0.1)
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_poulpe_with_default_priors_converges_and_is_never_trusted(seed):
+    fit = sb.bayes_fox(sb.datasets.load("poulpe"), seed=seed)
+    assert fit.checks().loc[["rhat", "ess", "K_bounded"], "status"].tolist() == [
+        "pass",
+        "pass",
+        "fail",
+    ]
+
+
 def test_defaults_converge_and_are_shown_as_defaults(gamba_fit):
     assert converged(gamba_fit)
     assert converged(sb.bayes_fox(sb.datasets.load("thiof_senegal"), seed=1))

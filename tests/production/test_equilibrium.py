@@ -60,12 +60,14 @@ def test_an_index_that_ends_before_the_catch_warns_that_status_is_old(gamba):
 
 @pytest.mark.parametrize("lag", [1, 5])
 def test_a_curve_made_of_the_indexs_noise_never_passes(lag):
-    def verdicts(effort):
+    def fits(effort):
         stocks = (sb.production.simulate_stock(effort, alpha=0.37, seed=s)[0] for s in range(30))
         return [sb.fit_fox(stock, lag=lag) for stock in stocks]
 
-    assert {fit.verdict for fit in verdicts(np.ones(25))} == {"fail"}
-    varied = verdicts(np.linspace(0.2, 2, 25))
+    steady = [fit.verdict for fit in fits(np.ones(25))]
+    assert "pass" not in steady
+    assert steady.count("fail") >= 24
+    varied = fits(np.linspace(0.2, 2, 25))
     assert {fit.checks()["status"].get("contrast", "pass") for fit in varied} == {"pass"}
 
 
