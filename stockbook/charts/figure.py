@@ -16,14 +16,13 @@ from stockbook.core.record import is_simulated
 from stockbook.core.result import Result
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = (
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
     "#0072B2",
     "#D55E00",
     "#009E73",
     "#E69F00",
     "#CC79A7",
     "#56B4E9",
-    "#F0E442",
 )
 INK, GREY = "#222222", "#888888"
 PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY]

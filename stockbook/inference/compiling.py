@@ -174,6 +174,7 @@ def _load(build: Builder, data: Data, start: Data, name: str) -> Compiled:
 
 
 def _from_disk(path: Path, source: str) -> Compiled | None:
+    import_quietly("pytensor")  # numba is about to, and would let its notices through
     try:
         return _c_functions(_entry(path, source)) if path.exists() else None
     except Exception:  # damaged, interrupted, or made for another processor

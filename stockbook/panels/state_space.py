@@ -111,7 +111,7 @@ class _BayesPanel(SlowPanel):
             # r has no default, so it starts from what the default on Fmsy implies.
             ratio = r_over_fmsy(math.log(usual["K"].median), m or 1.5, shape == "fox")
             median = float(f"{usual['Fmsy'].quantile(0.5) * ratio:.2g}")
-            chosen["r"] = LogNormal(median=median, sdlog=usual["Fmsy"].sdlog)
+            chosen["r"] = LogNormal(median=median, sdlog=0.7)
         # Editing the card of a resilience class turns it into a prior of the user's own.
         if growth in RESILIENCE and growth == self._class_shown and "Fmsy" in chosen:
             growth = self._growth.value = "Fmsy"

@@ -60,7 +60,7 @@ def test_seed_fixes_the_draws(mixed):
     glm, sampler, _ = mixed
     short = glm._draws.sampling.overridden(draws=20, tune=50)
     for low_rank in (False, True):
-        runs = (sampler.sample(short, seed, low_rank=low_rank) for seed in (1, 1, 2))
+        runs = (sampler.sample(replace(short, low_rank=low_rank), seed) for seed in (1, 1, 2))
         first, again, other = (draws["alpha"] for draws, _ in runs)
         assert np.array_equal(first, again) and not np.array_equal(first, other)
     assert glm.record.seed == 5
