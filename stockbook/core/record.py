@@ -43,6 +43,11 @@ def hash_tables(*tables: pd.DataFrame | pd.Series) -> str:
     return digest.hexdigest()[:12]
 
 
+def recorded_names(names: str | Iterable[str] | None) -> str | list[str] | None:
+    """A choice of one or several names, in a form that a record can keep and save."""
+    return names if isinstance(names, str | None) else list(names)
+
+
 def is_simulated(*sources: Any) -> bool:
     """Whether any of these tables, stocks, results, or dicts of them, is labelled as simulated."""
     return any(map(_is_labelled, sources))

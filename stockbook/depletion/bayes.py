@@ -12,7 +12,7 @@ from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.core.priors import Prior
-from stockbook.core.record import new_record
+from stockbook.core.record import new_record, recorded_names
 from stockbook.data.logbook import warned
 from stockbook.data.seasons import Seasons
 from stockbook.depletion.bayes_checks import posterior_checks, worst_of_runs
@@ -102,7 +102,7 @@ def bayes_depletion(
     loose = [_LOOSELY_INFORMED] if variant == "informed" and informed_cv > 1 else []
     settings = {
         "variant": variant,
-        "index": index if isinstance(index, str | None) else list(index),
+        "index": recorded_names(index),
         "priors": dict(priors or {}),
         "informed_cv": informed_cv,
     }

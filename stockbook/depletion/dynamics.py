@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stockbook.inference.parameters import softplus
+from stockbook.inference.parameters import rounded_log
 
 ROUNDING = 0.03  # the share of the stock left at which a likelihood's equation is rounded off
 
@@ -44,7 +44,7 @@ def smooth_log_change(
     """
     each = xp.exp(-log_numbers)
     change = next_numbers(1.0, catch * each, recruits * each, survival)
-    return np.log(ROUNDING) + xp.log(softplus(xp.maximum(change / ROUNDING, -500), xp))
+    return rounded_log(change, ROUNDING, xp)
 
 
 def mid_step(start: Any, end: Any) -> Any:

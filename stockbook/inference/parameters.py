@@ -17,19 +17,24 @@ _NO_BOUND = 300.0  # on the log scale: out of reach, yet finite when squared aft
 _UNUSED = Kernel(log_squared=-0.5)  # keeps the vector from being empty when all is fixed
 
 
-def softplus(x: Any, xp: Any) -> Any:
+def _softplus(x: Any, xp: Any) -> Any:
     """ln(1 + exp(x)), for numpy or `pytensor.tensor`."""
     return np.logaddexp(0, x) if xp is np else xp.softplus(x)
 
 
+def rounded_log(x: Any, width: float, xp: Any) -> Any:
+    """ln x, rounded off within about `width` of zero so that it stays finite and smooth below."""
+    return np.log(width) + xp.log(_softplus(xp.maximum(x / width, -500), xp))
+
+
 def _within_bounds(x: Any, data: Mapping[str, Any], xp: Any) -> tuple[Any, Any]:
-    under, over = softplus(data["prior_low"] - x, xp), softplus(x - data["prior_high"], xp)
+    under, over = _softplus(data["prior_low"] - x, xp), _softplus(x - data["prior_high"], xp)
     return x + under - over, -under - over
 
 
 def _free_logs(position: Any, data: Mapping[str, Any], xp: Any) -> tuple[Any, Any]:
     """The logarithms that the priors describe, and the log Jacobian up to a constant."""
-    inverse = softplus(-position * data["prior_warped"], xp)
+    inverse = _softplus(-position * data["prior_warped"], xp)
     warped = xp.where(data["prior_warped"] > 0, data["prior_knee"] - xp.log(inverse), position)
     warp_slope = -data["prior_warped"] * (position + inverse + xp.log(inverse))
     pivots = _within_bounds(warped, data, xp)[0][..., data["prior_pivot"]]

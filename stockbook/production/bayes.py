@@ -15,7 +15,7 @@ from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
 from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.priors import Prior
-from stockbook.core.record import new_record
+from stockbook.core.record import new_record, recorded_names
 from stockbook.data.stock import Stock
 from stockbook.inference.compiling import as_model_data
 from stockbook.inference.idata import to_idata
@@ -159,7 +159,7 @@ def bayes_production(
     )
     settings = {
         "shape": shape,
-        "index": index if isinstance(index, str | None) else list(index),
+        "index": recorded_names(index),
         "priors": dict(priors or {}),
         "resilience": resilience,
         "variances": variances,

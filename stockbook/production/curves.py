@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stockbook.inference.parameters import softplus
+from stockbook.inference.parameters import rounded_log
 
 SMALLEST_DEPLETION = 0.001  # where a catch exceeds the stock, the stock is left at this B/K
 ROUNDING = 0.05  # the share of the stock left at which a likelihood's curve is rounded off
@@ -47,8 +47,7 @@ def smooth_next_log_depletion(
     is left.
     """
     change = yearly_change(log_depletion, removal, fmsy, m, xp)
-    scaled = change / ROUNDING
-    return log_depletion + np.log(ROUNDING) + xp.log(softplus(xp.maximum(scaled, -500), xp))
+    return log_depletion + rounded_log(change, ROUNDING, xp)
 
 
 def equilibrium_depletion(relative_f: Any, m: Any) -> Any:

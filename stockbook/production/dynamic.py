@@ -10,7 +10,7 @@ from stockbook.core.arguments import chosen_seed, one_of, real_number, whole_num
 from stockbook.core.checks import Check
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, percent, say
-from stockbook.core.record import new_record
+from stockbook.core.record import new_record, recorded_names
 from stockbook.data.stock import Stock
 from stockbook.production.curves import SMALLEST_DEPLETION, yearly_change
 from stockbook.production.fit_checks import biomass_checks
@@ -187,7 +187,7 @@ def fit_dynamic(
     settings = {
         "shape": shape,
         "method": "dynamic",
-        "index": index if isinstance(index, str | None) else list(index),
+        "index": recorded_names(index),
         "alpha": alpha,
         "variances": variances,
         "fixed_cv": fixed_cv,

@@ -10,7 +10,7 @@ from scipy import optimize, special
 from stockbook.core.arguments import one_of, real_number, whole_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, year_ranges
-from stockbook.core.record import is_simulated, new_record
+from stockbook.core.record import is_simulated, new_record, recorded_names
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
 from stockbook.production.curves import equilibrium_depletion
@@ -161,7 +161,7 @@ def fit_equilibrium(
     settings = {
         "shape": shape,
         "method": "equilibrium",
-        "index": index if isinstance(index, str | None) else list(index),
+        "index": recorded_names(index),
         "lag": lag,
         "reference_years": reference_years,
         "effort": effort,
