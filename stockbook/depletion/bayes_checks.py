@@ -21,7 +21,7 @@ from stockbook.inference.prior_checks import bound_check
 from stockbook.production.errors_of_fit import runs_p_value
 
 # Factors spanned by a 95% interval.
-_USELESS, _WIDE, _INFORMATIVE = 10, 5, 30
+_USELESS, WIDE, _INFORMATIVE = 10, 5, 30
 _OUTLIER = 3.5
 
 
@@ -89,7 +89,7 @@ def season_depletion_check(fit: BayesDepletion, season: SeasonDraws) -> Check:
             "lois a priori choisies. Justifiez-les, et essayez-en d'autres.",
             p=number(chance, 2),
         )
-    elif width > _WIDE:
+    elif width > WIDE:
         status = "warn"
         message = say(
             "Depletion is weak: the interval of N1 spans a factor of {width}. {remedy}",

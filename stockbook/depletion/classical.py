@@ -22,7 +22,7 @@ from stockbook.depletion.classical_checks import regression_checks
 from stockbook.depletion.dynamics import mid_step, next_numbers
 from stockbook.depletion.labels import METHOD_LABELS, QUANTITY_LABELS, key_labels
 from stockbook.depletion.naming import Names
-from stockbook.depletion.series import survival_of, zero_index_notes
+from stockbook.depletion.series import Series, survival_of, zero_index_notes
 
 _QUANTITIES = ("N1", "q", "exploitation")
 
@@ -83,10 +83,11 @@ class DepletionFit(Result):
     def _diagnosis(self) -> Text | None:
         last = self.regressions.iloc[-1]
         text = say(
-            "Season {season} began with about {n1} animals ({low} to {high}), if none came or left "
-            "and catchability was constant.",
+            "Season {season} began with about {n1} animals ({low} to {high}), if none came or "
+            "left, survival was exactly as assumed, and catchability was constant.",
             "La saison {season} a commencé avec environ {n1} individus ({low} à {high}), si aucun "
-            "n'est arrivé ni parti et si la capturabilité est restée constante.",
+            "n'est arrivé ni parti, si la survie est exactement celle supposée et si la "
+            "capturabilité est restée constante.",
             season=last.name,
             n1=last["N1"],
             low=last["N1_lower"],
@@ -160,7 +161,21 @@ def _checks(fit: DepletionFit) -> list[Check]:
     errors = (
         observed - fitted if fit.method == "leslie" else np.log(observed[observed > 0] / fitted)
     )
-    return regression_checks(fit.seasons, fit.regressions, errors.dropna())
+    estimated = fit.regressions.index[fit.regressions["N1"].notna()]
+    # Survival cannot vary in a season that is declared to have no natural deaths.
+    series = [Series.of(fit.seasons, label) for label in estimated]
+    ranges = {s.label: _range_if_survival_varies(s) for s in series if s.survival.present.min() < 1}
+    return regression_checks(fit.seasons, fit.regressions, errors.dropna(), ranges)
+
+
+def _range_if_survival_varies(series: Series) -> tuple[float, float]:
+    """The 95% interval of N1 when process error is as large as observation error."""
+    outline = series.outline
+    if outline.freedom <= 0 or outline.slope <= 0:
+        return 0.0, np.inf
+    t = special.stdtrit(outline.freedom, 0.975)
+    centre = np.array([outline.level[0], outline.slope])
+    return _limits(centre, t**2 * outline.covariance, logged=True)
 
 
 class _Line(NamedTuple):

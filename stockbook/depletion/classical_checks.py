@@ -1,12 +1,14 @@
 """Checks of Leslie's and DeLury's regressions."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check, Status
 from stockbook.core.language import number, say
 from stockbook.data.seasons import Seasons
-from stockbook.depletion.bayes_checks import residual_check
+from stockbook.depletion.bayes_checks import WIDE, mortality_check, residual_check
 from stockbook.depletion.labels import DEPLETION
 
 
@@ -28,7 +30,7 @@ def _depletion_check(regressions: pd.DataFrame) -> Check:
             p=number(p, 2),
         )
         return Check("depletion", DEPLETION, _status(absent), p, message)
-    if (wide := regressions["N1_upper"] > 5 * regressions["N1_lower"]).any():
+    if (wide := regressions["N1_upper"] > WIDE * regressions["N1_lower"]).any():
         message = say(
             "Depletion is weak in season {seasons}: the interval of N1 spans more than a factor of "
             "5. Add steps, or pool seasons with bayes_depletion.",
@@ -74,11 +76,42 @@ def _closure_check(seasons: Seasons, regressions: pd.DataFrame) -> Check:
     return Check("closed_population", label, "pass", rate, message)
 
 
+def _survival_check(ranges: Mapping[str, tuple[float, float]]) -> Check:
+    """Under light fishing, a run of poor survival passes for depletion, and N1 comes out low."""
+    label = say("Varying survival", "Survie variable")
+    widths = {season: high / low if low else np.inf for season, (low, high) in ranges.items()}
+    widest = max(widths, key=widths.__getitem__)
+    if wide := [season for season, width in widths.items() if width > WIDE]:
+        message = say(
+            "In season {seasons}, chance changes in survival could explain the decline, and N1 "
+            "could be several times larger. Use bayes_depletion, pooling seasons if you can.",
+            "Dans la saison {seasons}, les aléas de la survie pourraient expliquer la baisse, et "
+            "N1 pourrait être plusieurs fois plus grand. Utilisez bayes_depletion, en regroupant "
+            "les saisons si possible.",
+            seasons=wide,
+        )
+        return Check("survival", label, "warn", widths[widest], message)
+    message = say(
+        "The decline holds if survival varies by chance, but N1 is then less certain: from {low} "
+        "to {high} in season {season}.",
+        "La baisse reste établie si la survie varie au hasard, mais N1 est alors moins sûr : de "
+        "{low} à {high} dans la saison {season}.",
+        low=ranges[widest][0],
+        high=ranges[widest][1],
+        season=widest,
+    )
+    return Check("survival", label, "pass", widths[widest], message)
+
+
 def regression_checks(
-    seasons: Seasons, regressions: pd.DataFrame, errors: pd.Series
+    seasons: Seasons,
+    regressions: pd.DataFrame,
+    errors: pd.Series,
+    ranges: Mapping[str, tuple[float, float]],
 ) -> list[Check]:
-    """`errors` are the residuals by season and step."""
+    """`errors` are residuals by season and step, and `ranges` those of N1 if survival varies."""
     spread = np.sqrt((errors**2).groupby(level="season").transform("mean")).clip(lower=1e-300)
     checks = [_depletion_check(regressions), _closure_check(seasons, regressions)]
+    checks += [mortality_check(seasons), *([_survival_check(ranges)] if ranges else [])]
     exact = bool((regressions["R2"] > 1 - 1e-12).all())
     return checks if exact else [*checks, residual_check(errors / spread)]

@@ -40,16 +40,22 @@ class Outline(NamedTuple):
     """A linearised fit that needs no prior.
 
     `level` is ln(q·N) at each edge of a step, for the index that has most values, and `shifts`
-    turn it into each index's. `slope` estimates that index's q, and may be negative.
+    turn it into each index's. `slope` estimates that index's q, and may be negative. `covariance`
+    is that of the first level and the slope.
     """
 
     level: np.ndarray
     shifts: np.ndarray
     slope: float
-    slope_error: float
+    covariance: np.ndarray
     freedom: int
     sigma: float
     alpha: float
+
+    @property
+    def slope_error(self) -> float:
+        """The standard error of the slope."""
+        return float(np.sqrt(self.covariance[1, 1]))
 
 
 @dataclass(frozen=True)
@@ -117,11 +123,12 @@ class Series:
         sigma = max(np.sqrt(squares / freedom), 1e-6) if freedom > 0 else np.inf
         shifts, at = np.zeros(self.counts.size), size + 1 + len(others)
         shifts[others] = solution[size + 1 : at]
+        scales = sigma * np.array([1, 1 / effort.sum()])
         return Outline(
             level=solution[: size + 1],
             shifts=shifts,
             slope=solution[at] / effort.sum(),
-            slope_error=sigma * np.sqrt(covariance[at, at]) / effort.sum(),
+            covariance=covariance[np.ix_([0, at], [0, at])] * np.outer(scales, scales),
             freedom=freedom,
             sigma=sigma,
             alpha=solution[-1] if alpha is None else alpha,

@@ -4,6 +4,8 @@ import pytest
 from scipy import stats
 
 import stockbook as sb
+from stockbook.depletion.classical import _range_if_survival_varies
+from stockbook.depletion.series import Series
 
 
 def removals(catch, **options):
@@ -82,6 +84,27 @@ def test_recruits_are_flagged_and_options_are_saved(example, reloaded):
     fit = reloaded(sb.fit_depletion(example.seasons, ricker=True, mortality=0.1))
     assert fit.checks().loc["closed_population", "status"] == "warn"
     assert fit.record.settings["ricker"] and fit.record.simulated
+
+
+@pytest.mark.parametrize("method", ["leslie", "delury"])
+def test_a_chance_decline_under_light_fishing_rarely_passes(method):
+    seasons = sb.depletion.simulate_seasons(N1=[1e8] * 60, harvest=0.02, cv=0.2, seed=7).seasons
+    fits = [sb.fit_depletion(seasons.select(s), method=method, ricker=True) for s in seasons.labels]
+    wrong = [fit for fit in fits if fit.summary().loc["N1", "upper"] < 1e8]
+    assert len(wrong) >= 6
+    assert np.mean([fit.checks().loc["survival", "status"] == "warn" for fit in wrong]) >= 0.8
+
+
+def test_the_range_with_varying_survival_holds_the_truth():
+    seasons = sb.depletion.simulate_seasons(N1=[1e8] * 100, seed=7).seasons
+    ranges = np.array([_range_if_survival_varies(Series.of(seasons, s)) for s in seasons.labels])
+    assert 0.9 <= np.mean((ranges[:, 0] < 1e8) & (ranges[:, 1] > 1e8)) <= 0.99
+    assert sb.fit_depletion(seasons, ricker=True).checks().loc["survival", "status"] == "pass"
+
+
+def test_mortality_is_asked_for_until_it_is_declared_negligible():
+    assert sb.fit_depletion(removals(FALLING)).checks().loc["mortality", "status"] == "warn"
+    assert sb.fit_depletion(removals(FALLING), mortality=0).verdict == "pass"
 
 
 def test_bad_calls_say_what_to_do():
