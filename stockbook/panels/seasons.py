@@ -7,6 +7,8 @@ from stockbook import charts
 from stockbook.core.arguments import instance_of, real_number
 from stockbook.core.language import Text, say
 from stockbook.core.priors import Prior
+from stockbook.data.reading.options import checked_options
+from stockbook.data.reading.season_layouts import season_tables
 from stockbook.data.seasons import Seasons
 from stockbook.data.stock import index_label
 from stockbook.depletion.default_priors import complete_priors
@@ -163,7 +165,7 @@ class _DepletionPanel(SlowPanel):
             return file
         options = self._source.reading_options()
         if self._table != (file, options):
-            names = Call("table", "read_table", file, **options).value.columns
+            names = season_tables(file.value, checked_options(options))[0].names
             for menu in self._columns.values():
                 controls.offer(menu, controls.named(names, AUTOMATIC), menu.value)
             self._table = (file, options)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 
-_BRACKETS = r"[(\[]([^)\]]*)[)\]]"
+BRACKETS = r"[(\[]([^)\]]*)[)\]]"
 _SMALL_WORDS = {"d", "de", "des", "du", "en", "in", "l", "la", "le", "of", "total", "totale"}
 _SMALL_WORDS |= {"totales", "annual", "annuelle", "annuelles", "t", "tonnes", "tons", "kg"}
 
@@ -46,7 +46,7 @@ def folded(text: str) -> str:
 
 def words(name: str) -> list[str]:
     """The words of a name, without what is in brackets: `IA_Art2 (kg/h)` has ia, art and 2."""
-    bare = re.sub(_BRACKETS, " ", name[:200])
+    bare = re.sub(BRACKETS, " ", name[:200])
     return re.findall(r"[^\W\d_]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)))
 
 
@@ -82,7 +82,7 @@ def catch_unit(name: str) -> str | None:
     for unit, pattern in _CATCH_UNITS.items():
         if re.search(rf"(?<![a-z0-9])({pattern})(?![a-z0-9])", text):
             scaled = unit != "1000 t" and re.search(r"\b(10+|10\^?\d|mill\w+|thousands?)\b", text)
-            bracket = re.search(_BRACKETS, name)
+            bracket = re.search(BRACKETS, name)
             return (bracket[1] if bracket else name) if scaled else unit
     other = re.search(r"[(\[]([^)\]]*\b(lbs?|g|mill\w+|thousands?|x?10+)\b[^)\]]*)", name.lower())
     return other[1] if other else None
@@ -100,7 +100,7 @@ def unit_in_title(title: str) -> str | None:
 def is_unit(cell: str) -> bool:
     """Whether a cell holds only a unit, as in a row of them under the header."""
     simple = "|".join([*_CATCH_UNITS.values(), "g|m|cm|km2?|h|min|j|%|jours?|days?|heures?|hours?"])
-    pattern = rf"{_BRACKETS}|(en |in )?({simple}|ans?|years?|annee|cv)( ?(/|par |per ).+)?"
+    pattern = rf"{BRACKETS}|(en |in )?({simple}|ans?|years?|annee|cv)( ?(/|par |per ).+)?"
     return bool(re.fullmatch(pattern, folded(cell)))
 
 

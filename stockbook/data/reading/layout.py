@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -20,11 +21,17 @@ _ROWS_SEARCHED = 100
 _SIMULATED = r"simulated data|donnees simulees"
 
 
-def find_table(grid: Grid, options: Options, *, keep_totals_across: bool = False) -> Table:
+def find_table(
+    grid: Grid,
+    options: Options,
+    *,
+    keep_totals_across: bool = False,
+    find_header: Callable[[list[list[str]]], int | None] = lambda rows: None,
+) -> Table:
     """The table without its titles, totals and footnotes.
 
     With years across the columns, a row of totals is a series like the others, which
-    `keep_totals_across` keeps.
+    `keep_totals_across` keeps. `find_header` gives the header's position in a reader's own layouts.
     """
     cells = grid.cells.loc[: options.last_row]
     top = cells.loc[options.header_row :].head(_ROWS_SEARCHED)
@@ -32,7 +39,9 @@ def find_table(grid: Grid, options: Options, *, keep_totals_across: bool = False
     given = options.header_row is not None
     if not rows or (options.header_row and numbers[0] != options.header_row):
         raise fault(grid.place, _no_table(options))
-    at = 0 if given else _header_position(rows, numbers, grid.place)
+    at = 0 if given else find_header(rows)
+    if at is None:
+        at = _header_position(rows, numbers, grid.place)
     header = _header(rows, numbers, at)
     units = at + 1 < len(rows) and _is_unit_row(rows[at + 1])
     if units:

@@ -13,6 +13,12 @@ from stockbook.data.reading.headers import words
 from stockbook.data.reading.table import Table
 
 TIME_STEPS = {"month": "months?|mois", "week": "weeks?|semaines?", "day": "days?|jours?"}
+SEASON_NAMES = r"(fishing )?seasons?|(saisons?|campagnes?)( de peche)?"
+STEP_NAMES = {
+    "date": r"dates?( .*)?",
+    "step": r"(time )?steps?|pas( de temps)?|t|periode?",
+    "calendar": "|".join(TIME_STEPS.values()),
+}
 _LAST_BEFORE_ONE = {"month": (12,), "week": (52, 53), "day": (28, 29, 30, 31, 365, 366)}
 
 

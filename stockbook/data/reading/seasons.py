@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,20 @@ import pandas as pd
 from stockbook.core.errors import DataError, warn
 from stockbook.core.language import Text, say
 from stockbook.data.reading.grid import fault, located
-from stockbook.data.reading.headers import catch_unit, qualifier, words
+from stockbook.data.reading.headers import BRACKETS, catch_unit, folded, qualifier, words
 from stockbook.data.reading.options import checked_options
-from stockbook.data.reading.season_steps import TIME_STEPS, season_steps
-from stockbook.data.reading.sources import Source, default_name
+from stockbook.data.reading.season_layouts import season_tables
+from stockbook.data.reading.season_steps import SEASON_NAMES, STEP_NAMES, season_steps
+from stockbook.data.reading.sources import Source, default_name, place_of
 from stockbook.data.reading.stock_columns import CATCH, EFFORT, candidates, named, one_column
 from stockbook.data.reading.stock_values import amounts
 from stockbook.data.reading.table import Table
-from stockbook.data.reading.tables import only_table
 from stockbook.data.seasons import Seasons
 
 _MORTALITY = r"m|(natural )?mortality|mortalite( naturelle)?"
 _NAMES = {
-    "season": r"(fishing )?seasons?|(saisons?|campagnes?)( de peche)?",
-    "date": r"dates?( .*)?",
-    "step": r"(time )?steps?|pas( de temps)?|t|periode?",
-    "calendar": "|".join(TIME_STEPS.values()),
+    "season": SEASON_NAMES,
+    **STEP_NAMES,
     "M": _MORTALITY,
     "M_recruits": rf"({_MORTALITY}) (of |des )?(recruits?|recrues?)|recruits? mortality",
     "arrival": r"arrivals?|arrivees?( des recrues)?|lambda",
@@ -44,8 +42,9 @@ def read_seasons(
     name: str | None = None,
     **options: Any,
 ) -> Seasons:
-    """Read one or many seasons from a table with one row a month, week or day.
+    """Read one or many seasons by month, week or day.
 
+    The table has one row a step, or steps or seasons across its columns, or one season a sheet.
     `season`, `step` (numbers, months or dates), `catch`, `index` and `effort` name columns whose
     French or English names are not recognised. `time_step` and `name` are those of `Seasons`, and
     other options those of `read_table`.
@@ -55,12 +54,50 @@ def read_seasons(
     >>> read_seasons(upload).time_step
     'month'
     """
-    table = only_table(source, checked_options(options))
+    tables = season_tables(source, checked_options(options), catch=catch)
     given = {"season": season, "step": step, "catch": catch, "index": index, "effort": effort}
+    parts = [_read_part(table, given) for table in tables]
+    if len(parts) > 1:
+        _check_alike(parts, tables, place_of(source))
+        for part, table in zip(parts, tables, strict=True):
+            part.frame["season"] = table.sheet
+    remarks = list(dict.fromkeys(remark for part in parts for remark in part.remarks))
+    try:
+        seasons = Seasons(
+            pd.concat([part.frame for part in parts], ignore_index=True),
+            indices=parts[0].indices or None,
+            time_step=time_step or parts[0].time_step,
+            name=default_name(source) if name is None else name,
+            simulated=any(table.simulated for table in tables),
+            remarks=remarks,
+        )
+    except DataError as error:
+        raise fault(place_of(source) if tables[1:] else tables[0].place, error.text) from None
+    for table, part in zip(tables, parts, strict=True):
+        table.announce()
+        _report_unused(table, part.used)
+    for remark in remarks:
+        warn(remark)
+    return seasons
+
+
+class _Part(NamedTuple):
+    """What one sheet gives. `used` names its columns, and `indices` those of `frame`."""
+
+    frame: pd.DataFrame
+    indices: list[str]
+    time_step: str | None
+    unit: str
+    remarks: list[Text]
+    used: list[str]
+
+
+def _read_part(table: Table, given: dict[str, Any]) -> _Part:
     chosen = _columns(table, given)
     indices = chosen.pop("index")
     columns = {key: found[0] for key, found in chosen.items() if found}
-    table = table.only(np.any([table.filled(n) for n in (*columns.values(), *indices)], axis=0))
+    used = [*columns.values(), *indices]
+    table = table.only(np.any([table.filled(name) for name in used], axis=0))
     steps = season_steps(table, columns)
     frame = steps.frame
     for key in ("catch", "effort", "M", "M_recruits", "arrival"):
@@ -69,23 +106,36 @@ def read_seasons(
     keys = ["index"] if len(indices) == 1 and not qualifier(indices[0]) else indices
     for key, column in zip(keys, indices, strict=True):
         frame[key] = amounts(table, column)
-    remarks = [*steps.remarks, *_weight_remarks(columns["catch"])]
-    try:
-        seasons = Seasons(
-            frame,
-            indices=keys or None,
-            time_step=time_step or steps.time_step,
-            name=default_name(source) if name is None else name,
-            simulated=table.simulated,
-            remarks=remarks,
+    unit = catch_unit(columns["catch"]) or "n"
+    return _Part(frame, keys, steps.time_step, unit, [*steps.remarks, *_weight_remarks(unit)], used)
+
+
+def _check_alike(parts: list[_Part], tables: list[Table], place: Text) -> None:
+    """Sheets are joined only if each is one season, with the same columns and units."""
+    forms = [
+        (
+            set(part.frame),
+            part.time_step,
+            part.unit,
+            _units(part.used),
+            part.frame["season"].nunique(),
         )
-    except DataError as error:
-        raise fault(table.place, error.text) from None
-    table.announce()
-    for remark in remarks:
-        warn(remark)
-    _report_unused(table, [*columns.values(), *indices])
-    return seasons
+        for part in parts
+    ]
+    for form, table in zip(forms, tables, strict=True):
+        if form != (*forms[0][:-1], 1):
+            problem = say(
+                "the sheet “{sheet}” must hold one season, with the same columns and units as the "
+                "others. Make them alike, or choose one with sheet=.",
+                "la feuille « {sheet} » doit contenir une seule saison, avec les mêmes colonnes et "
+                "unités que les autres. Harmonisez-les, ou choisissez-en une par sheet=.",
+                sheet=table.sheet,
+            )
+            raise fault(place, problem)
+
+
+def _units(names: list[str]) -> set[str]:
+    return {folded(unit) for name in names for unit in re.findall(BRACKETS, name)}
 
 
 def _columns(table: Table, given: dict[str, Any]) -> dict[str, list[str]]:
@@ -125,8 +175,7 @@ def _values(table: Table, name: str, *, may_be_missing: bool) -> np.ndarray:
     return values
 
 
-def _weight_remarks(catch: str) -> list[Text]:
-    unit = catch_unit(catch) or ""
+def _weight_remarks(unit: str) -> list[Text]:
     remark = say(
         "The catch is a weight ({unit}), so abundances are weights too and growth is ignored. "
         "Seasons.from_dates with mean_weight= turns it into numbers.",
