@@ -13,12 +13,13 @@ import ipywidgets as widgets
 
 from stockbook.annex.report import title_block
 from stockbook.annex.title import TitleBlock
+from stockbook.core.blocks import paragraph
 from stockbook.core.display import annex_payload, to_html
 from stockbook.core.errors import DataError
 from stockbook.core.language import number, say
 from stockbook.panels import controls
 from stockbook.panels.calls import Call, Given, Part, Step
-from stockbook.panels.panel import Panel
+from stockbook.panels.panel import Panel, changed_since_reload
 from stockbook.panels.running import SlowPanel
 
 _FORMATS = {
@@ -124,6 +125,10 @@ class _ExportPanel(SlowPanel):
         # In the notebook's own annex, this panel stands for its title fields.
         return [annex_payload([{"type": "title_block", "fields": self._filled()}], [])]
 
+    def _show_reload_notice(self) -> None:
+        """Its own fields go straight into the annex that it prepares."""
+        controls.show(self._reload_notice, False)
+
     def _download(self, step: Step) -> str:
         filled = self._filled()
         stem = filled.get("stock") or filled.get("title") or str(say("annex", "annexe"))
@@ -137,6 +142,15 @@ class _ExportPanel(SlowPanel):
         )
         address = f"data:application/octet-stream;base64,{base64.b64encode(step.value).decode()}"
         cautions = self._warnings(step, [])
+        if not self._items and (titles := changed_since_reload(besides=self)):
+            earlier = say(
+                "This annex shows these panels as they were before the page was reloaded: "
+                "{titles}. Run their cells again, save, and prepare it again.",
+                "Cette annexe montre ces panneaux tels qu'ils étaient avant le rechargement de la "
+                "page : {titles}. Relancez leurs cellules, enregistrez, puis recommencez.",
+                titles=titles,
+            )
+            cautions.append(paragraph(earlier, "fail"))
         return (
             f'<a class="sb-download" download="{escape(name)}" href="{address}">'
             f"{escape(str(label))}</a>{to_html(cautions) if cautions else ''}"

@@ -1,15 +1,13 @@
 """What panels share: one current result, the panels that follow it, and its copy for the annex."""
 
 import threading
-import uuid
 import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as widgets
-from IPython import get_ipython
-from IPython.display import display, update_display
+from IPython.display import display
 
 from stockbook.core.blocks import Block, paragraph
 from stockbook.core.display import MIME_TYPE, annex_payload, mime_bundle
@@ -18,10 +16,20 @@ from stockbook.core.language import Text, get_language, say, using_language
 from stockbook.panels.calls import Given, Step, lineage, script
 from stockbook.panels.controls import box
 from stockbook.panels.look import Display, Page, Sheet, explained, heading, write
+from stockbook.panels.outputs import Copies
 
 # Cells, widget events and background runs each have their own thread.
 _LOCK = threading.RLock()
 _DISPLAYED: "weakref.WeakSet[Panel]" = weakref.WeakSet()
+
+_RELOADED = say(
+    "The page was reloaded, so the notebook no longer records this panel's changes, and its annex "
+    "would show an earlier result. Run this cell again, or give the panel to sb.panels.export. The "
+    "Code tab has your settings.",
+    "La page a été rechargée : le notebook n'enregistre plus les changements de ce panneau, et son "
+    "annexe montrerait un résultat antérieur. Relancez cette cellule, ou donnez le panneau à "
+    "sb.panels.export. L'onglet Code contient vos réglages.",
+)
 
 
 class Waiting(DataError):
@@ -49,7 +57,7 @@ class Panel:
         self._visible = False
         self._host: Panel | None = None  # the panel that this one is shown inside
         self._payloads: list[dict[str, Any]] | None = None
-        self._outputs: dict[str, tuple[Any, Any]] = {}
+        self._copies, self._reload_notice = Copies(), widgets.HTML()
 
     @property
     def ready(self) -> bool:
@@ -123,7 +131,9 @@ class Panel:
     ) -> None:
         """Lay the panel out, with its controls at the `side` of its results, and fill it."""
         columns = [box(side, "side"), box([self._status, self._display.box], "main")]
-        self._widget = widgets.Box([self._heading, *above, box(columns, "columns")])
+        self._show_reload_notice()
+        top = [self._heading, self._reload_notice, *above]
+        self._widget = widgets.Box([*top, box(columns, "columns")])
         self._widget.add_class("stockbook-panel")
         for leader in self._leaders:
             leader._followers.append(self)
@@ -214,9 +224,8 @@ class Panel:
         self._payloads = None
         host = self._host or self
         if host._visible:
-            stored = host._stored()
-            for display_id in host._outputs:
-                update_display(stored, raw=True, display_id=display_id)
+            host._copies.update(host._stored())
+            host._show_reload_notice()
 
     def _drawn(self) -> list[dict[str, Any]]:
         if self._current is None:
@@ -260,23 +269,21 @@ class Panel:
         # The annex's copy is an output of its own: updating the widget's would rebuild the
         # slider under the user's finger.
         with self._held():
-            origin, display_id = _running_cell(), uuid.uuid4().hex
             for panel in list(_DISPLAYED):
-                panel._forget_cleared(*origin)
+                # A panel whose cell was run again can stop drawing.
+                if panel._copies.forget_cleared():
+                    panel._visible = bool(panel._copies)
             view, stored = self._view(), self._stored()
             display(view | {MIME_TYPE: annex_payload([], [])}, raw=True)
-            display(stored, raw=True, display_id=display_id)
-            self._outputs[display_id] = origin
+            self._copies.add(stored)
+            self._show_reload_notice()
             _DISPLAYED.add(self)
 
-    def _forget_cleared(self, cell: Any, request: Any) -> None:
-        """Running a cell again clears its outputs, so the panel that was there can stop drawing."""
-        for display_id, (its_cell, its_request) in list(self._outputs.items()):
-            if cell is not None and its_cell == cell and its_request != request:
-                del self._outputs[display_id]
-                self._visible = bool(self._outputs)
+    def _show_reload_notice(self) -> None:
+        notice = paragraph(_RELOADED, "warn")
+        write(self._reload_notice, [notice] if self._copies.outdated else [])
 
 
-def _running_cell() -> tuple[Any, Any]:
-    message = getattr(get_ipython(), "parent_header", None) or {}
-    return message.get("metadata", {}).get("cellId"), message.get("header", {}).get("msg_id")
+def changed_since_reload(*, besides: Panel) -> list[Text]:
+    """The titles of the panels that the notebook holds in an earlier state."""
+    return [p._title for p in list(_DISPLAYED) if p._copies.outdated and p is not besides]
