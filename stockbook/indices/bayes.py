@@ -22,7 +22,7 @@ from stockbook.indices.grid import Grid
 from stockbook.indices.parts import Fit, Part
 from stockbook.indices.prediction import index_draws, posterior_index
 from stockbook.indices.sample import Sample, Term
-from stockbook.inference.bambi_fit import BambiSampler
+from stockbook.inference.bambi_fit import BambiSampler, pymc_model
 from stockbook.inference.convergence import convergence_checks
 from stockbook.inference.sampling import Sampling
 
@@ -45,11 +45,15 @@ Group = tuple[Term, Term]
 @saveable("indices.GlmDraws")
 @dataclass(frozen=True, kw_only=True, eq=False)
 class GlmDraws:
-    """Draws shaped (chain, draw, ...). `axes` gives the name and labels of each third axis."""
+    """Draws shaped (chain, draw, ...). `axes` gives the name and labels of each third axis.
+
+    `groups` has each part's random terms.
+    """
 
     values: dict[str, np.ndarray]
     axes: dict[str, tuple[str, list[Any]]]
     spreads: tuple[str, ...]
+    groups: dict[str, tuple[Group, ...]]
     diverging: np.ndarray
     sampling: Sampling
 
@@ -124,9 +128,9 @@ class _PartModel:
         if not len(self.fit.n):
             return None
         names = ["fixed(row)", *self.groups, *(f"{key}_sigma" for key in self.groups)]
-        return BambiSampler(self._model, names + ([self.spread] if self.spread else []))
+        return BambiSampler(self.bambi_model, names + ([self.spread] if self.spread else []))
 
-    def _model(self, bambi: Any) -> Any:
+    def bambi_model(self, bambi: Any) -> Any:
         fit, columns = self.fit, self.matrix @ self.basis
         frame = pd.DataFrame({"row": np.arange(len(fit.n)), "n": fit.n})
         priors = {"fixed(row)": bambi.Prior("Normal", mu=0, sigma=EFFECT_SD)}
@@ -233,6 +237,16 @@ class _PartModel:
         return named
 
 
+def pymc_models(sample: Sample, parts: Mapping[str, Part], draws: GlmDraws) -> dict[str, Any]:
+    """The PyMC model of each part that had something to estimate."""
+    fits = {name: Fit(sample, part.family, part.terms) for name, part in parts.items()}
+    return {
+        name: pymc_model(_PartModel(name, fit, draws.groups[name]).bambi_model)
+        for name, fit in fits.items()
+        if len(fit.n)
+    }
+
+
 def fit_bayes(
     fits: Mapping[str, Fit],
     groups: Mapping[str, Sequence[Group]],
@@ -304,6 +318,7 @@ def _assembled(
         values=spreads | {name: values for name, (values, _, _) in effects.items()},
         axes={name: (axis, labels) for name, (_, axis, labels) in effects.items()},
         spreads=tuple(spreads),
+        groups={name: tuple(each[0] for each in m.groups.values()) for name, m in models.items()},
         diverging=diverging,
         sampling=sampling,
     )

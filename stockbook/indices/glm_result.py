@@ -14,7 +14,7 @@ from stockbook.core.language import Text, percent, say
 from stockbook.core.limits import MAX_ROWS
 from stockbook.core.result import Result, median_and_interval, summary_frame
 from stockbook.indices import glm_tables
-from stockbook.indices.bayes import GlmDraws
+from stockbook.indices.bayes import GlmDraws, pymc_models
 from stockbook.indices.glm_checks import named_times
 from stockbook.indices.grid import Strata
 from stockbook.indices.parts import PART_LABELS, Part
@@ -122,20 +122,18 @@ class DeltaGlm(Result):
         """The draws of a Bayesian fit, as ArviZ's own object."""
         from stockbook.inference.idata import to_idata
 
-        if self._draws is None:
-            raise _NoDraws(
-                say(
-                    "A maximum-likelihood fit has no draws. Fit with method='bayes'.",
-                    "Un ajustement par maximum de vraisemblance n'a pas de tirages. Utilisez "
-                    "method='bayes'.",
-                )
-            )
+        draws = self._sampled()
         return to_idata(
-            self._draws.values,
-            self._draws.diverging,
-            coords=dict(self._draws.axes.values()),
-            dims={name: [axis] for name, (axis, _) in self._draws.axes.items()},
+            draws.values,
+            draws.diverging,
+            coords=dict(draws.axes.values()),
+            dims={name: [axis] for name, (axis, _) in draws.axes.items()},
         )
+
+    @cached_property
+    def model(self) -> dict[str, Any]:
+        """The PyMC models of a Bayesian fit, by part: "presence" and "positive"."""
+        return pymc_models(self._sample, self._parts, self._sampled())
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table of the result, by a key that does not depend on the language."""
@@ -149,6 +147,17 @@ class DeltaGlm(Result):
     @cached_property
     def _steps(self) -> pd.DataFrame:
         return glm_tables.steps_table(self._sample, self._parts, self._strata)
+
+    def _sampled(self) -> GlmDraws:
+        if self._draws is None:
+            raise _NoDraws(
+                say(
+                    "A maximum-likelihood fit has no draws. Fit with method='bayes'.",
+                    "Un ajustement par maximum de vraisemblance n'a pas de tirages. Utilisez "
+                    "method='bayes'.",
+                )
+            )
+        return self._draws
 
     def _labelled(self, values: Any) -> Any:
         values.attrs = dict(self.index.attrs)

@@ -27,6 +27,17 @@ def _quiet() -> Iterator[None]:
         logger.setLevel(level)
 
 
+def pymc_model(make: Callable[[Any], Any]) -> Any:
+    """The PyMC model behind the bambi model that `make(bambi)` returns."""
+    bambi = import_quietly("bambi")
+    import pytensor
+
+    with _quiet(), pytensor.config.change_flags(cxx=""):
+        model = make(bambi)
+        model.build()
+    return model.backend.model
+
+
 class BambiSampler:
     """Compiles the model that `make(bambi)` returns. Only the variables in `names` are kept."""
 
@@ -34,16 +45,13 @@ class BambiSampler:
         self.names = list(names)
         label = say("Compiling the model", "Compilation du modèle")
         with progress(label) as advance:
-            bambi, nutpie = import_quietly("bambi"), import_quietly("nutpie")
+            model, nutpie = pymc_model(make), import_quietly("nutpie")
             import pytensor
 
-            advance(0.2)
+            advance(0.3)
             with _quiet(), pytensor.config.change_flags(cxx=""):
-                model = make(bambi)
-                model.build()
-                advance(0.3)
                 self.compiled = nutpie.compile_pymc_model(
-                    model.backend.model, backend="numba", var_names=self.names
+                    model, backend="numba", var_names=self.names
                 )
 
     def sample(self, sampling: Sampling, seed: int) -> tuple[dict[str, np.ndarray], np.ndarray]:

@@ -20,6 +20,7 @@ def test_bayes_agrees_with_maximum_likelihood_on_pcod(pcod):
     assert_allclose(glm.index.drop(columns="cv"), likelihood.index.drop(columns="cv"), rtol=0.04)
     assert_allclose(glm.index["cv"], likelihood.index["cv"], rtol=0.08)
     assert_allclose(glm.effects()["estimate"], likelihood.effects()["estimate"], rtol=0.03)
+    assert set(glm.model) == {"presence", "positive"} and not hasattr(likelihood, "model")
     draws = glm.idata["posterior"]["index"]
     assert draws.dims == ("chain", "draw", "year")
     assert_allclose(draws.median(["chain", "draw"]), glm.index["index"])
@@ -73,6 +74,9 @@ def test_draws_survive_saving(mixed, tmp_path):
     pd.testing.assert_frame_equal(loaded.steps(), glm.steps())
     name = "positive 1|n° navire"
     assert loaded.idata["posterior"][name].equals(glm.idata["posterior"][name])
+    assert list(loaded.model) == ["positive"]
+    free = {variable.name for variable in loaded.model["positive"].free_RVs}
+    assert {"alpha", "1|g0_sigma", "fixed(row)"} <= free
 
 
 def test_very_unequal_vessels_warn():
