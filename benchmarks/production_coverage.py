@@ -1,4 +1,4 @@
-"""How often the state-space model's 95% intervals hold the truth, on stocks drawn from its priors.
+"""How often each Fox fit's 95% intervals hold the truth, on stocks drawn from the Bayesian priors.
 
     python benchmarks/production_coverage.py [STOCKS]
 
@@ -8,6 +8,7 @@ could not have given the data. No fit is left out for its checks.
 """
 
 import sys
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,18 +41,29 @@ def draw_stock(rng: np.random.Generator) -> tuple[sb.Stock, dict[str, float]]:
             return sb.Stock(CATCH, index, simulated=True), truth
 
 
+def score(fit: Any, truth: dict[str, float]) -> dict[str, float]:
+    """Coverage, and whether a diagnosis is given that puts the stock on the wrong side of Bmsy."""
+    got, checks = fit.summary(), fit.checks()["status"]
+    row = {key: got.loc[key, "lower"] <= v <= got.loc[key, "upper"] for key, v in truth.items()}
+    limits = got.loc["B_Bmsy", ["lower", "upper"]]
+    wrong = (limits > 1).all() if truth["B_Bmsy"] < 1 else (limits < 1).all()
+    row |= {"diagnosed": fit.verdict != "fail", "wrong side": wrong and fit.verdict != "fail"}
+    if "rhat" in checks:
+        row["converged"] = (checks[["rhat", "ess", "divergences"]] == "pass").all()
+    return row
+
+
 def main(count: int) -> None:
-    rng, rows = np.random.default_rng(1), []
+    rng, rows = np.random.default_rng(1), {}
     for seed in range(count):
         stock, truth = draw_stock(rng)
-        fit = sb.bayes_fox(stock, priors=PRIORS, seed=seed)
-        got = fit.summary()
-        row = {key: got.loc[key, "lower"] <= v <= got.loc[key, "upper"] for key, v in truth.items()}
-        passed = fit.checks().loc[["rhat", "ess", "divergences"], "status"] == "pass"
-        rows.append(row | {"converged": passed.all()})
-    print(f"| Of {count} simulated stocks | Share |\n|---|---|")
-    for name, share in pd.DataFrame(rows).mean().items():
-        print(f"| {name} | {share:.1%} |")
+        rows["Bayesian", seed] = score(sb.bayes_fox(stock, priors=PRIORS, seed=seed), truth)
+        for method in ("dynamic", "equilibrium"):
+            rows[method, seed] = score(sb.fit_production(stock, shape="fox", method=method), truth)
+    shares = pd.DataFrame.from_dict(rows, orient="index", dtype=float).groupby(level=0).mean()
+    print(f"| Of {count} simulated stocks | {' | '.join(shares)} |\n" + "|---" * 6 + "|")
+    for method, row in shares.iterrows():
+        print(f"| {method} | {' | '.join('' if np.isnan(v) else f'{v:.1%}' for v in row)} |")
 
 
 if __name__ == "__main__":
