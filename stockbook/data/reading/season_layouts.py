@@ -113,6 +113,10 @@ def _holds_seasons(table: Table, name: str) -> bool:
 def _from_rows(table: Table, labels: list[str], series: str, other: str | None) -> Iterator[_Cell]:
     """One row a series, with steps across the columns and `other` naming the season."""
     headings = [name for name in table.names[len(labels) :] if not re.fullmatch(SUMMARY, name)]
+    # A column of remarks is neither a time nor holds a figure.
+    headings = [
+        name for name in headings if _is_time(name) or any(map(is_figure, table.cells[name]))
+    ]
     if strays := [name for name in headings if not _is_time(name)]:
         problem = say(
             "“{name}” is neither a step nor a season, or it is repeated. Correct it, or remove "
@@ -146,6 +150,9 @@ def _assembled(table: Table, found: Iterator[_Cell], season: str | None, step: s
     if len(table.cells) > MAX_LEVELS:
         raise too_large(table.place, MAX_LEVELS, "rows")
     cells = pd.DataFrame(found, columns=_Cell._fields)
+    # "IA" in one season and "ia" in the next are one series, not two with a q each.
+    spelling = cells["series"].map(folded).str.rstrip(".")
+    cells["series"] = cells["series"].groupby(spelling).transform("first")
     if (repeated := cells.duplicated(["season", "step", "series"])).any():
         twice = cells[repeated].iloc[0]
         problem = say(

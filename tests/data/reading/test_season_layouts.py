@@ -67,6 +67,12 @@ def test_seasons_of_unequal_length_keep_their_order(upload):
     ]
 
 
+def test_spelling_and_remarks_do_not_make_series(upload):
+    text = "Saison;Pas;1;2;Remarques\nA;Captures;9;8;revu\n;IA;4;3;\nB;CAPTURES;7;6;\n;ia;2;1;"
+    frame = sb.read_seasons(upload(text)).to_frame()
+    assert frame[["catch", "index"]].T.to_numpy().tolist() == [[9, 8, 7, 6], [4, 3, 2, 1]]
+
+
 def test_a_column_with_no_year_serves_every_season(upload):
     text = "Pas;M;Captures 2001;IA 2001;Captures 2002;IA 2002"
     text += "\n1;0,1;9;5;8;4\n2;0,2;7;3;6;2\n3;0,3;5;1;;"
