@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import pandas as pd
 
 from stockbook.core.language import say
-from stockbook.core.limits import MAX_LEVELS
+from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.reading.dates import is_split_year, month_number, parse_date
 from stockbook.data.reading.grid import at_row, fault, shown, too_large
 from stockbook.data.reading.headers import folded, role_of, words
@@ -34,15 +35,13 @@ class _Cell(NamedTuple):
     heading: str
 
 
-def season_tables(
-    source: Source | pd.DataFrame, options: Options, *, catch: str | None = None
-) -> list[Table]:
+def season_tables(source: Source | pd.DataFrame, options: Options) -> list[Table]:
     """One table, or one a sheet where each sheet is named after a season."""
     tables = every_table(source, options, find_header=_header_over_series)
     # Sheets under other names may be fleets or zones, which are not successive seasons.
     if tables[1:] and not all(_is_season(table.sheet) for table in tables):
         raise several_sheets(place_of(source), tables)
-    return [_with_steps_down(table, catch) for table in tables]
+    return [_with_steps_down(table) for table in tables]
 
 
 def _is_season(label: str) -> bool:
@@ -59,10 +58,16 @@ def _names_steps(name: str) -> bool:
     return any(re.fullmatch(pattern, " ".join(words(name))) for pattern in STEP_NAMES.values())
 
 
+def _names_a_series(name: str) -> bool:
+    return role_of(name) in ("catch", "index", "effort")
+
+
 def _header_over_series(rows: list[list[str]]) -> int | None:
     """The row of steps or seasons that stands over rows labelled as catches and indices."""
     for at, row in enumerate(rows):
-        if any(role_of(cell) in ("catch", "index", "effort") for cell in row):
+        if any(map(_names_steps, row[:2])) and sum(map(_is_time, row)) > 2:
+            return at
+        if any(map(_names_a_series, row)):
             if sum(map(is_figure, row)) > 1:
                 return at - 1 if at and sum(map(_is_time, rows[at - 1])) > 1 else None
             if sum(map(bool, row)) > 2:
@@ -70,29 +75,25 @@ def _header_over_series(rows: list[list[str]]) -> int | None:
     return None
 
 
-def _with_steps_down(table: Table, catch: str | None) -> Table:
+def _with_steps_down(table: Table) -> Table:
     catches = [name for name in table.names if role_of(name) == "catch"]
     steps = list(filter(_names_steps, table.names))
     if len(catches) > 1 and all(map(_IN_NAME.search, catches)) and len(steps) == 1:
-        return _assembled(table, _from_named_columns(table, steps[0]), "season", steps[0])
+        return _assembled(table, _from_named_columns(table, steps[0]), steps[0])
     first = next((at for at, name in enumerate(table.names) if _is_time(name)), 0)
     labels = table.names[:first] if first <= 2 else []
-    series = [
-        name
-        for name in labels
-        if any(role_of(cell) == "catch" or cell == catch for cell in table.cells[name].unique())
-    ]
+    series = [name for name in labels if any(map(_names_a_series, table.cells[name].unique()))]
     if len(series) != 1:
         return table
     other = next((name for name in labels if name not in series), None)
     cells = _from_rows(table, labels, series[0], other)
     seasons_down = other is None or _holds_seasons(table, other)
     if seasons_down and not all(map(_is_season, table.names[first:][:2])):
-        season = other and (other if role_of(other) == "year" else "season")
-        return _assembled(table, cells, season, next(filter(_names_steps, labels), "step"))
+        step = next(filter(_names_steps, labels), "step")
+        return _assembled(table, cells, step, labelled=other is not None)
     if other and not seasons_down and _names_steps(other):
         turned = (cell._replace(season=cell.step, step=cell.season) for cell in cells)
-        return _assembled(table, turned, "season", other)
+        return _assembled(table, turned, other)
     problem = say(
         "the steps of each season cannot be told. Put months, weeks or days across the columns "
         "beside a column named Season, or seasons across the columns beside one named Month, Week "
@@ -146,10 +147,10 @@ def _from_named_columns(table: Table, step: str) -> Iterator[_Cell]:
                 yield _Cell(season, at, series, text, row, name if match else "")
 
 
-def _assembled(table: Table, found: Iterator[_Cell], season: str | None, step: str) -> Table:
-    if len(table.cells) > MAX_LEVELS:
-        raise too_large(table.place, MAX_LEVELS, "rows")
-    cells = pd.DataFrame(found, columns=_Cell._fields)
+def _assembled(table: Table, found: Iterator[_Cell], step: str, *, labelled: bool = True) -> Table:
+    cells = pd.DataFrame(islice(found, MAX_TURNED_CELLS + 1), columns=_Cell._fields)
+    if len(cells) > MAX_TURNED_CELLS:
+        raise too_large(table.place, MAX_TURNED_CELLS, "cells")
     # "IA" in one season and "ia" in the next are one series, not two with a q each.
     spelling = cells["series"].map(folded).str.rstrip(".")
     cells["series"] = cells["series"].groupby(spelling).transform("first")
@@ -173,14 +174,14 @@ def _assembled(table: Table, found: Iterator[_Cell], season: str | None, step: s
     steps = steps.iloc[order.argsort(kind="stable")]
 
     series = list(cells["series"].unique())
-    names = distinct_names([season or "season", step, *series])
+    names = distinct_names(["season", step, *series])
     wide = cells.pivot(index=["season", "step"], columns="series").reindex(steps.index)
     texts = wide["text"][series].fillna("").reset_index().set_axis(names, axis=1).astype("str")
     rows = wide["row"][series].reset_index(drop=True).set_axis(names[2:], axis=1)
     origins = rows.assign(**dict.fromkeys(names[:2], rows.min(axis=1)))
     return replace(
         table,
-        cells=texts if season else texts.drop(columns=names[0]),
+        cells=texts if labelled else texts.drop(columns=names[0]),
         origins=origins.fillna(table.header_row),
         headings=tuple(steps["heading"]),
         _parsed={},

@@ -54,7 +54,7 @@ def read_seasons(
     >>> read_seasons(upload).time_step
     'month'
     """
-    tables = season_tables(source, checked_options(options), catch=catch)
+    tables = season_tables(source, checked_options(options))
     given = {"season": season, "step": step, "catch": catch, "index": index, "effort": effort}
     parts = [_read_part(table, given) for table in tables]
     if len(parts) > 1:

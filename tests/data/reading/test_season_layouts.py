@@ -73,6 +73,25 @@ def test_spelling_and_remarks_do_not_make_series(upload):
     assert frame[["catch", "index"]].T.to_numpy().tolist() == [[9, 8, 7, 6], [4, 3, 2, 1]]
 
 
+def test_a_year_beside_months_across_names_a_season(upload):
+    with pytest.warns(sb.DataWarning, match="numbered from 1"):
+        seasons = sb.read_seasons(upload("Année;Série;déc;janv\n2001;Captures;9;8\n;IA;4;3"))
+    assert (seasons.labels, seasons.steps["catch"].tolist()) == (["2001"], [9, 8])
+
+
+def test_a_row_of_catches_under_another_name_is_asked_for(upload):
+    text = "Pas;1;2;3\nPoulpes;9;8;7\nIA;3;2;1"
+    with pytest.raises(sb.DataError, match="catch=, among: Pas, Poulpes, IA"):
+        sb.read_seasons(upload(text))
+    assert sb.read_seasons(upload(text), catch="Poulpes").steps["catch"].tolist() == [9, 8, 7]
+
+
+def test_too_many_cells_across_are_refused(upload):
+    rows = [f"S{row};Captures{';5' * 700}" for row in range(450)]
+    with pytest.raises(sb.DataError, match="limit of 300,000 cells"):
+        sb.read_seasons(upload("\n".join([f"Saison;Pas;{';'.join(map(str, range(700)))}", *rows])))
+
+
 def test_a_column_with_no_year_serves_every_season(upload):
     text = "Pas;M;Captures 2001;IA 2001;Captures 2002;IA 2002"
     text += "\n1;0,1;9;5;8;4\n2;0,2;7;3;6;2\n3;0,3;5;1;;"
