@@ -29,7 +29,7 @@ def test_messages_keep_to_the_glossary():
         if found
     ]
     # The keys of the arguments that they name stay as they are.
-    assert [each for each in strays if each != ("indices/glm.py", "priors")] == []
+    assert [each for each in strays if each != ("indices/glm/fit.py", "priors")] == []
 
 
 def test_the_templates_keep_to_the_glossary():

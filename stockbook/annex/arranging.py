@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from stockbook.annex.fitting import fitted
+from stockbook.annex.column_widths import fitted
 from stockbook.annex.items import Grid, Heading, Item, Prose, Remark
 from stockbook.annex.pandoc import plain, words
 from stockbook.core.language import say

@@ -8,8 +8,8 @@ from typing import Any
 
 from stockbook import __version__
 from stockbook.annex.arranging import Told, said_once, with_appendix, with_distinct_headings
+from stockbook.annex.column_widths import fitted, height_of, text_width
 from stockbook.annex.consistency import inconsistencies
-from stockbook.annex.fitting import fitted, height_of, text_width
 from stockbook.annex.items import (
     TEXT_HEIGHT,
     TEXT_WIDTH,

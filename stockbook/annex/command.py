@@ -31,7 +31,7 @@ def write_annex(
     path, notebook = _found(name, execute)
     targets = _targets(path, wanted, output_folder, overwrite)
     if execute:
-        from stockbook.annex.running import executed
+        from stockbook.annex.execution import executed
 
         notebook = executed(notebook, path.parent, name=path.name, language=language)
     annex = Annex(read_document(notebook, path.parent, path.stem))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from stockbook.core.digest import Digest
 from stockbook.core.language import Text, listing, say
 from stockbook.data import datasets
-from stockbook.reading.headers import folded
+from stockbook.reading.column_names import folded
 
 _UNNAMED = ("", "Stock", "Seasons")
 

@@ -5,8 +5,8 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from stockbook.annex.direction import with_names_isolated
 from stockbook.annex.items import Document
+from stockbook.annex.right_to_left import with_names_isolated
 from stockbook.core.arguments import one_of
 from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, explaining_failure, write_together

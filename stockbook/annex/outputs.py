@@ -9,8 +9,8 @@ from typing import Any
 from stockbook.annex import pictures
 from stockbook.annex.cards import digests_in, items_of
 from stockbook.annex.items import Item, Prose, omission
-from stockbook.annex.kept import latest
 from stockbook.annex.pandoc import attributes, node, printable
+from stockbook.annex.panel_results import latest
 from stockbook.annex.prose import Surroundings, from_html, from_markdown, interactive_content
 from stockbook.core.digest import Digest
 from stockbook.core.display import MIME_TYPE, PAYLOAD_VERSION

@@ -219,7 +219,7 @@ def from_notebook(
         path = as_path(notebook)
         opened, folder, name = open_notebook(path), path.parent, path.stem
     if execute:
-        from stockbook.annex.running import executed
+        from stockbook.annex.execution import executed
 
         opened = executed(opened, folder, name=name and path.name)
     return Annex(read_document(opened, folder, name, overrides))
@@ -291,7 +291,7 @@ def published(data: Any) -> "Study":
     Its attributes are the study's priors and other choices, and `beside(result)` shows its figures
     beside yours. So the same cells run on the example and on your own stock.
     """
-    from stockbook.annex.studies.finding import study_of
+    from stockbook.annex.studies.matching import study_of
 
     return study_of(data)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from stockbook.annex import pictures
 from stockbook.annex.cards import stored_table
 from stockbook.annex.caveats import caveats_of, is_disputed
+from stockbook.annex.column_widths import height_of
 from stockbook.annex.consistency import is_named
-from stockbook.annex.fitting import height_of
 from stockbook.annex.items import Heading, Item, Prose, Remark
 from stockbook.annex.pandoc import node, words
 from stockbook.annex.plain import in_plain_words

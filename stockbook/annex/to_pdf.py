@@ -9,7 +9,7 @@ import typst
 import vl_convert
 
 from stockbook.annex import pandoc
-from stockbook.annex.fitting import text_width
+from stockbook.annex.column_widths import text_width
 from stockbook.annex.items import (
     Document,
     Grid,

@@ -20,8 +20,8 @@ from stockbook.charts.glm_layout import (
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, say, sentences
 from stockbook.indices import DeltaGlm, StepSelection
-from stockbook.indices.glm_checks import named_times
-from stockbook.indices.parts import PART_LABELS
+from stockbook.indices.glm.checks import named_times
+from stockbook.indices.glm.parts import PART_LABELS
 
 _MOST_POINTS = 1000
 # Intervals stop at this multiple of the highest index, or one thin year would flatten the rest.

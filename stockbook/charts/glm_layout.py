@@ -11,7 +11,7 @@ from stockbook.charts import figure
 from stockbook.core.arguments import instance_of
 from stockbook.core.language import say
 from stockbook.indices import DeltaGlm, StepSelection
-from stockbook.indices.sample import Sample
+from stockbook.indices.formulas.sample import Sample
 
 HALF_WIDTH, LOW_HEIGHT = 235, 150
 _MOST_LABELS = 36

@@ -13,8 +13,8 @@ import pandas as pd
 from stockbook.core.errors import DataError, warn
 from stockbook.core.files import as_path, open_for_reading
 from stockbook.core.language import Text, say
+from stockbook.reading.column_names import folded, words
 from stockbook.reading.grid import STORED, Grid, at_row, fault, located, shown
-from stockbook.reading.headers import folded, words
 from stockbook.reading.options import Options
 from stockbook.reading.sources import place_of, read_grids
 

@@ -17,7 +17,7 @@ from stockbook.core.arguments import chosen_seed
 from stockbook.core.errors import DataError, warn
 from stockbook.core.files import open_for_reading, write_atomically
 from stockbook.core.language import LANGUAGES, get_language, say
-from stockbook.reading.headers import folded
+from stockbook.reading.column_names import folded
 
 TEACHER = say("teacher", "enseignant")
 STUDENTS = say("students", "etudiants")

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.core.language import Text, say
 from stockbook.data.lengths import Lengths
 from stockbook.depletion.simulation import Simulation, simulate_seasons
-from stockbook.indices.simulation import simulate_hauls
+from stockbook.indices.hauls.simulation import simulate_hauls
 from stockbook.lengths.simulation import SimulatedLengths, example_life, simulate
 from stockbook.production.assessment.settings import SETTINGS
 from stockbook.production.simulation import simulate_stock

@@ -9,9 +9,9 @@ import pandas as pd
 from stockbook.core.language import number, say
 from stockbook.data.length_classes import spacing, ticks
 from stockbook.data.lengths import CENTIMETRES
+from stockbook.reading.column_names import folded
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import folded
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 _NUMBER, _UNIT = r"(\d+(?:[.,]\d+)?)", r" ?(?:[cm]m)?"
 _RANGE = rf"^[\[\](]? ?{_NUMBER}{_UNIT} ?(?:[-–—;]|a|to|, ) ?<?{_NUMBER}{_UNIT} ?[\[\])]?{_UNIT}$"

@@ -14,15 +14,15 @@ from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.length_labels import class_labels, position_in
 from stockbook.data.lengths import Lengths, looks_like_classes
 from stockbook.data.vocabulary import checked_options, detail_of, role_of
+from stockbook.reading.column_names import folded, unit_in, words, year_in
 from stockbook.reading.dates import month_number, parse_date
 from stockbook.reading.grid import STORED, fault
-from stockbook.reading.headers import folded, unit_in, words, year_in
 from stockbook.reading.margins import TOTAL
 from stockbook.reading.options import as_names
 from stockbook.reading.report import Report
+from stockbook.reading.sheets import every_table, several_sheets
 from stockbook.reading.sources import Source, place_of
-from stockbook.reading.table import Table
-from stockbook.reading.tables import every_table, several_sheets
+from stockbook.reading.text_table import Table
 
 _NAMES = {
     "length": r"\b(lengths?|len|longueurs?|long|tailles?|sizes?|class(es?)?|tallas?|longitud"

@@ -12,7 +12,7 @@ from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.data.season_columns import places
 from stockbook.data.vocabulary import catch_unit
-from stockbook.reading.headers import folded, unit_in
+from stockbook.reading.column_names import folded, unit_in
 
 NUMBERS = "n"
 ANIMALS = {NUMBERS: 1.0, "1000 n": 1e3, "million n": 1e6}

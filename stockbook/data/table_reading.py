@@ -6,9 +6,9 @@ import pandas as pd
 
 from stockbook.data.vocabulary import checked_options
 from stockbook.reading.options import as_names
+from stockbook.reading.sheets import only_table
 from stockbook.reading.sources import Source
-from stockbook.reading.tables import only_table
-from stockbook.reading.typed import typed_frame
+from stockbook.reading.typed_columns import typed_frame
 
 
 def read_table(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from stockbook.reading import options
-from stockbook.reading.headers import AMOUNT_UNITS, BRACKETS, Vocabulary, folded, words
+from stockbook.reading.column_names import AMOUNT_UNITS, BRACKETS, Vocabulary, folded, words
 
 _SMALL_WORDS = {"d", "de", "des", "du", "en", "in", "l", "la", "le", "of", "total", "totale"}
 _SMALL_WORDS |= {"totales", "annual", "annuelle", "annuelles", "t", "tonnes", "tons", "kg"}

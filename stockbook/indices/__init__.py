@@ -10,21 +10,21 @@ from stockbook.data.fishery import (
 )
 from stockbook.indices.combined_result import CombinedIndex
 from stockbook.indices.combining import combine_indices, creep_scenarios
-from stockbook.indices.glm import delta_glm
-from stockbook.indices.glm_result import DeltaGlm
-from stockbook.indices.helpers import (
+from stockbook.indices.glm.fit import delta_glm
+from stockbook.indices.glm.result import DeltaGlm
+from stockbook.indices.glm.selection import StepSelection, step_aic
+from stockbook.indices.hauls.simulation import (
+    simulate_hauls,
+    simulate_lengths,
+    simulate_trips,
+    true_index,
+)
+from stockbook.indices.hauls.tidying import (
     catch_per_effort,
     classes,
     count_presences,
     fill_absences,
     season_of,
-)
-from stockbook.indices.selection import StepSelection, step_aic
-from stockbook.indices.simulation import (
-    simulate_hauls,
-    simulate_lengths,
-    simulate_trips,
-    true_index,
 )
 
 __all__ = [

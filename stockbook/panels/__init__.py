@@ -1,21 +1,21 @@
 """Forms over the public functions, for use in a notebook without writing Python."""
 
 from stockbook.core.lazy import publish
-from stockbook.panels.assessing import assess
+from stockbook.panels.bench.export import export
 from stockbook.panels.bench.workbench import workbench
-from stockbook.panels.catch_only import catch_msy
-from stockbook.panels.combining import combine
-from stockbook.panels.equilibrium import fox
-from stockbook.panels.exporting import export
-from stockbook.panels.hauls import glm
-from stockbook.panels.managing import manager
-from stockbook.panels.panel import Panel
-from stockbook.panels.projecting import projection
-from stockbook.panels.seasons import depletion
-from stockbook.panels.simulating import simulator
-from stockbook.panels.size_limits import lengths
-from stockbook.panels.state_space import bayes
-from stockbook.panels.stock import data
+from stockbook.panels.decisions.manager import manager
+from stockbook.panels.decisions.projection import projection
+from stockbook.panels.decisions.simulator import simulator
+from stockbook.panels.framework.panel import Panel
+from stockbook.panels.inputs.data import data
+from stockbook.panels.methods.assess import assess
+from stockbook.panels.methods.bayes import bayes
+from stockbook.panels.methods.catch_msy import catch_msy
+from stockbook.panels.methods.combine import combine
+from stockbook.panels.methods.depletion import depletion
+from stockbook.panels.methods.fox import fox
+from stockbook.panels.methods.glm import glm
+from stockbook.panels.methods.lengths import lengths
 
 __all__ = [
     "Panel",

@@ -24,7 +24,7 @@ from stockbook.production.reference_points import (
     yearly_forces,
     yearly_status,
 )
-from stockbook.production.wording import status_paragraph
+from stockbook.production.status_words import status_paragraph
 
 Fit = TypeVar("Fit", bound="ProductionFit")
 

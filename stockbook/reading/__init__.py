@@ -4,8 +4,8 @@
 |---|---|
 | Bytes | `sources` |
 | Cells | `delimited`, `workbooks`, `xlsx`, `opendocument`, into a `grid` |
-| Tables | `heads`, `stacked`, `margins`, `sums`, put together by `layout` and `tables` |
-| Typed columns | `table`, `numbers`, `dates`, `typed` |
+| Tables | `header_rows`, `stacked_tables`, `margins`, `sums`, then `layout` and `sheets` |
+| Typed columns | `text_table`, `numbers`, `dates`, `typed_columns` |
 
 Each stage adds to the `report` and never goes back. The roles of columns are for `data/`.
 """

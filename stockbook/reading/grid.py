@@ -12,7 +12,7 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, number, say
 from stockbook.core.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from stockbook.reading.headers import SUPERSCRIPTS
+from stockbook.reading.column_names import SUPERSCRIPTS
 from stockbook.reading.report import Entry
 
 # Starts a number that a workbook stored as one, whose point is therefore a decimal point.

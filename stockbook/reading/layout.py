@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.language import say
+from stockbook.reading.column_names import folded, has_years_across
 from stockbook.reading.grid import Grid, at_row, fault, shown
-from stockbook.reading.headers import folded, has_years_across
-from stockbook.reading.heads import Head, Search, first_head, later_head, no_table
+from stockbook.reading.header_rows import Head, Search, first_head, later_head, no_table
 from stockbook.reading.margins import Totals, without_margins
 from stockbook.reading.options import Options
 from stockbook.reading.report import Entry
-from stockbook.reading.stacked import later_tables
-from stockbook.reading.table import Table
+from stockbook.reading.stacked_tables import later_tables
+from stockbook.reading.text_table import Table
 
 _SIMULATED = r"simulated data|donnees simulees|dados simulados|datos simulados"
 

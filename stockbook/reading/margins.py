@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.language import Text, say
+from stockbook.reading.column_names import SUPERSCRIPTS, folded
 from stockbook.reading.grid import shown
-from stockbook.reading.headers import SUPERSCRIPTS, folded
 from stockbook.reading.numbers import MISSING_MARKS, is_figure, parse_numbers
 from stockbook.reading.report import Entry
 from stockbook.reading.sums import has_three_digits, running_sums

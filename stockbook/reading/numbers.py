@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stockbook.reading.column_names import FOOTNOTE_MARK
 from stockbook.reading.dates import parse_date
 from stockbook.reading.grid import STORED
-from stockbook.reading.headers import FOOTNOTE_MARK
 
 _MISSING = {"na", "n/a", "n.a.", "n.a", "<na>", "#n/a", "nan", "null", "nd", "n/d", "n.d.", "n.d"}
 _MISSING |= {"s/d", "s.d.", "s/i"}  # sem dados, sin información

@@ -8,7 +8,7 @@ from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_ROWS
-from stockbook.reading.headers import Vocabulary
+from stockbook.reading.column_names import Vocabulary
 
 
 @dataclass(frozen=True)

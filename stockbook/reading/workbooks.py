@@ -11,6 +11,7 @@ from stockbook.core.arguments import one_of
 from stockbook.core.errors import DataError, ignoring_warnings
 from stockbook.core.language import Text, say
 from stockbook.core.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS
+from stockbook.reading.column_names import folded
 from stockbook.reading.grid import (
     Grid,
     Merge,
@@ -23,7 +24,6 @@ from stockbook.reading.grid import (
     raised,
     too_large,
 )
-from stockbook.reading.headers import folded
 from stockbook.reading.opendocument import ods_sheets
 from stockbook.reading.report import Entry
 from stockbook.reading.xlsx import xlsx_sheets

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stockbook as sb
-from stockbook.annex.fitting import fitted
+from stockbook.annex.column_widths import fitted
 from stockbook.annex.items import TEXT_WIDTH, Grid
 from stockbook.annex.pandoc import plain, words
 from stockbook.core.language import using_language

@@ -7,13 +7,13 @@ from numpy.testing import assert_allclose
 from scipy import linalg, special
 
 import stockbook as sb
-from stockbook.indices.bayes_bambi import readable_model
-from stockbook.indices.bayes_model import glm_model, log_gamma
-from stockbook.indices.bayes_priors import glm_priors
-from stockbook.indices.bayes_problem import PartProblem
-from stockbook.indices.glm_checks import gamma_check, groups_check
-from stockbook.indices.parts import Fit, family_of
-from stockbook.indices.preparation import prepare
+from stockbook.indices.glm.bayes.bambi_model import readable_model
+from stockbook.indices.glm.bayes.model import glm_model, log_gamma
+from stockbook.indices.glm.bayes.priors import glm_priors
+from stockbook.indices.glm.bayes.problem import PartProblem
+from stockbook.indices.glm.checks import gamma_check, groups_check
+from stockbook.indices.glm.parts import Fit, family_of
+from stockbook.indices.glm.preparation import prepare
 from stockbook.inference import compiling
 
 

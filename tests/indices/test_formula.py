@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import stockbook as sb
-from stockbook.indices.expressions import Evaluator
-from stockbook.indices.formula import read_formula
+from stockbook.indices.formulas.expressions import Evaluator
+from stockbook.indices.formulas.formula import read_formula
 
 
 def terms(text):

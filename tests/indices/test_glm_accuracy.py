@@ -8,9 +8,9 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import stockbook as sb
-from stockbook.indices import design, solver
-from stockbook.indices.grid import Grid
-from stockbook.indices.prediction import likelihood_index
+from stockbook.indices.glm import design, solver
+from stockbook.indices.glm.grid import Grid
+from stockbook.indices.glm.prediction import likelihood_index
 
 pytestmark = pytest.mark.slow
 

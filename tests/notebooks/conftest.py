@@ -4,7 +4,7 @@ import nbformat
 import pytest
 
 from stockbook import shipped
-from stockbook.annex.running import executed
+from stockbook.annex.execution import executed
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 import stockbook as sb
-from stockbook.panels import cells, placing
+from stockbook.panels.framework import cells, placing
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from stockbook.core.blocks import Table, paragraph, table
 from stockbook.core.checks import Check, checks_table
 from stockbook.core.display import MIME_TYPE, Passage
 from stockbook.core.language import say
-from stockbook.panels.display import Display, Sheet
-from stockbook.panels.downloads import file_name
+from stockbook.panels.framework.display import Display, Sheet
+from stockbook.panels.framework.downloads import file_name
 
 FIRST, SECOND = say("First", "Premier"), say("Second", "Second")
 

@@ -8,7 +8,7 @@ import pytest
 from docx import Document
 
 import stockbook as sb
-from stockbook.annex.running import executed
+from stockbook.annex.execution import executed
 
 
 def downloaded(student, panel):

@@ -7,7 +7,7 @@ import pytest
 
 import stockbook as sb
 from stockbook.core.folder import Folder
-from stockbook.panels.keeping import Place, placed
+from stockbook.panels.framework.keeping import Place, placed
 
 
 def opened(factory, *arguments, name="panel", code="same", **options):

@@ -4,7 +4,7 @@ import pytest
 
 import stockbook as sb
 from stockbook.core.folder import Folder
-from stockbook.panels.keeping import Place, placed
+from stockbook.panels.framework.keeping import Place, placed
 
 FISH, FOLLOW, GIVE_UP = "Take this catch", "Take the advised catch", "Give up and see the truth"
 

@@ -5,11 +5,15 @@ import pytest
 from messages import PYTHON, every_message
 
 import stockbook as sb
-from stockbook.panels.wording import naming_controls
+from stockbook.panels.framework.wording import naming_controls
 
 # Only someone who types a call or a formula can meet these files' messages, or these words.
 FOR_CALLERS = ("annex/", "cli.py", "core/calls.py", "core/saving.py", "management/rules/own.py")
-FOR_CALLERS += ("indices/formula.py", "indices/expressions.py", "indices/simulation.py")
+FOR_CALLERS += (
+    "indices/formulas/formula.py",
+    "indices/formulas/expressions.py",
+    "indices/hauls/simulation.py",
+)
 TYPED = re.compile(
     r"write (LogNormal|Beta)\(|pandas Series|^select takes|limit_share|beverton_holt"
 )

@@ -14,7 +14,7 @@ from stockbook.data import datasets
 from stockbook.data.life_history import LifeHistory
 from stockbook.data.stock import Stock
 from stockbook.indices.combining import creep_scenarios
-from stockbook.indices.simulation import simulate_trips
+from stockbook.indices.hauls.simulation import simulate_trips
 from stockbook.lengths.simulation import simulate
 from stockbook.production.classical import fit_fox
 

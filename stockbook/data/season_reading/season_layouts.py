@@ -12,15 +12,15 @@ from stockbook.core.language import say
 from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.vocabulary import role_of
+from stockbook.reading.column_names import folded, words
 from stockbook.reading.dates import is_split_year, month_number, parse_date
 from stockbook.reading.grid import at_row, fault, shown, too_large
-from stockbook.reading.headers import folded, words
 from stockbook.reading.layout import distinct_names
 from stockbook.reading.margins import SUMMARY, is_figure
 from stockbook.reading.options import Options
+from stockbook.reading.sheets import every_table, several_sheets
 from stockbook.reading.sources import Source, place_of
-from stockbook.reading.table import Table
-from stockbook.reading.tables import every_table, several_sheets
+from stockbook.reading.text_table import Table
 
 _YEARS = r"(?:19|20)\d\d(?: ?[-/] ?(?:19|20)?\d\d)?"
 _SEASON_LABEL = rf"((saison|season|campagne) ?)?{_YEARS}|(saison|season|campagne) ?\d+"

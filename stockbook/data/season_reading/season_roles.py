@@ -12,10 +12,10 @@ from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, unit_named
 from stockbook.data.stock_reading.stock_columns import CATCH, EFFORT, candidates, named, one_column
 from stockbook.data.vocabulary import qualifier
+from stockbook.reading.column_names import words
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import words
 from stockbook.reading.sums import parts_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 ROLES = {
     "season": say("the season", "la saison"),

@@ -11,9 +11,9 @@ from stockbook.core.language import Text, say
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.season_calendar import LONGEST_SEASON
 from stockbook.data.vocabulary import detail_of, role_of
+from stockbook.reading.column_names import words
 from stockbook.reading.dates import month_number
-from stockbook.reading.headers import words
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 TIME_STEPS = {
     "month": "months?|mois|mes(es)?",

@@ -12,9 +12,9 @@ from stockbook.data.season_reading.season_roles import ROLES, Columns
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, NUMBERS, unit_named
 from stockbook.data.stock_reading.stock_values import amounts
 from stockbook.data.vocabulary import detail_of, names_landings, qualifier, role_of, unit_in_title
+from stockbook.reading.column_names import unit_in, words
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import unit_in, words
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 _IN_WEIGHT = r"\b(poids|weights?|pesos?|biomass\w*|tonnages?)\b"
 

@@ -18,11 +18,11 @@ from stockbook.data.season_units import checked_unit
 from stockbook.data.seasons import Seasons
 from stockbook.data.stock_reading.stock_columns import candidates
 from stockbook.data.vocabulary import checked_options
+from stockbook.reading.column_names import BRACKETS, folded
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import BRACKETS, folded
 from stockbook.reading.report import Report, reading_report
 from stockbook.reading.sources import Source, default_name, place_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 def read_seasons(

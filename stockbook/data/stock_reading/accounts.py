@@ -9,7 +9,7 @@ from stockbook.data.stock_reading.stock_columns import Columns, Request, candida
 from stockbook.data.vocabulary import detail_of, role_of
 from stockbook.reading.report import Level
 from stockbook.reading.sums import parts_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 def record_roles(table: Table, year: str, indices: list[str], cvs: dict[str, str]) -> None:

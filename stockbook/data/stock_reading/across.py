@@ -10,11 +10,11 @@ import pandas as pd
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_LEVELS, MAX_ROWS
 from stockbook.data.vocabulary import role_of
+from stockbook.reading.column_names import has_years_across, is_unit, year_in
 from stockbook.reading.grid import at_row, fault, too_large
-from stockbook.reading.headers import has_years_across, is_unit, year_in
 from stockbook.reading.layout import distinct_names
 from stockbook.reading.margins import SUMMARY
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 def with_years_down(table: Table, by: str | None) -> Table:

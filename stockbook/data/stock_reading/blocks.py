@@ -10,12 +10,12 @@ from stockbook.core.language import say
 from stockbook.data.stock_reading.stock_columns import candidates, year_candidates
 from stockbook.data.stock_reading.stock_rows import by_year, dated_rows
 from stockbook.data.vocabulary import names_a_time, qualifier, role_of
+from stockbook.reading.column_names import words, year_in
 from stockbook.reading.grid import STORED
-from stockbook.reading.headers import words, year_in
 from stockbook.reading.layout import distinct_names
 from stockbook.reading.margins import without_margins
-from stockbook.reading.table import Table
-from stockbook.reading.tables import end_to_end
+from stockbook.reading.sheets import end_to_end
+from stockbook.reading.text_table import Table
 
 _NUMBERED = r"(?i)^(tableau|table|tabla|tabela|quadro|cuadro) ?\d+[a-z]?\b\W*"
 _INTRODUCED = r"(?im)^(?:stock|species|esp[eè]ce|esp[eé]cie) ?: ?(.+)"

@@ -9,7 +9,7 @@ from stockbook.data.stock_reading.stock_columns import Request, candidates, name
 from stockbook.data.stock_reading.stock_rows import by_year
 from stockbook.data.vocabulary import qualifier
 from stockbook.reading.grid import fault
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 @dataclass(frozen=True)

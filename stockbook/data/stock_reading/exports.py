@@ -10,10 +10,10 @@ from stockbook.core.language import say
 from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.stock_reading.stock_columns import Request, candidates, year_candidates
 from stockbook.data.vocabulary import detail_of, role_of
+from stockbook.reading.column_names import has_years_across, words, year_in
 from stockbook.reading.grid import too_large
-from stockbook.reading.headers import has_years_across, words, year_in
 from stockbook.reading.layout import distinct_names
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 # FAO's flags, old and new. Any other leaves the value as it is.
 _UNKNOWN, _ESTIMATED = ["...", "…", "..", ".", "O", "M", "Q", "L"], ["E", "F", "I", "P"]

@@ -9,9 +9,9 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.limits import FIRST_YEAR
 from stockbook.data.vocabulary import names_landings, qualifier
-from stockbook.reading.headers import words, year_in
+from stockbook.reading.column_names import words, year_in
 from stockbook.reading.sums import parts_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 def figures(table: Table, names: list[str]) -> pd.DataFrame:

@@ -15,11 +15,11 @@ from stockbook.data.stock_reading.plausibility import (
     total_among,
 )
 from stockbook.data.vocabulary import catch_unit, detail_of, qualifier, role_of
+from stockbook.reading.column_names import words, year_in
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import words, year_in
 from stockbook.reading.options import as_names
 from stockbook.reading.sums import parts_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 CATCH = say("the catch", "les captures")
 EFFORT = say("the effort", "l'effort")

@@ -24,13 +24,13 @@ from stockbook.data.stock_reading.stock_columns import (
     year_column,
 )
 from stockbook.data.vocabulary import detail_of, qualifier, role_of
+from stockbook.reading.column_names import folded, words
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import folded, words
 from stockbook.reading.options import Options
 from stockbook.reading.report import Entry
+from stockbook.reading.sheets import every_table, several_sheets
 from stockbook.reading.sources import Source, default_name, place_of
-from stockbook.reading.table import Table
-from stockbook.reading.tables import every_table, several_sheets
+from stockbook.reading.text_table import Table
 
 
 @dataclass(frozen=True)

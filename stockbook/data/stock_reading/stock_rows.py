@@ -12,12 +12,12 @@ from stockbook.core.language import say, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR, MAX_INDICES
 from stockbook.data.stock_reading.stock_columns import Columns
 from stockbook.data.vocabulary import detail_of
+from stockbook.reading.column_names import folded, words, year_in
 from stockbook.reading.dates import month_number
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import folded, words, year_in
 from stockbook.reading.margins import SUMMARY
 from stockbook.reading.sums import parts_of
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 
 class Series(NamedTuple):

@@ -18,9 +18,9 @@ from stockbook.data.stock_reading.companions import Companion, se_columns
 from stockbook.data.stock_reading.stock_columns import Columns, Request
 from stockbook.data.stock_reading.stock_rows import by_year, dated_rows, one_a_year
 from stockbook.data.vocabulary import catch_unit, detail_of, qualifier, role_of, unit_in_title
+from stockbook.reading.column_names import FOOTNOTE_MARK
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import FOOTNOTE_MARK
-from stockbook.reading.table import Table
+from stockbook.reading.text_table import Table
 
 _LARGEST_CV = 5
 

@@ -29,12 +29,12 @@ from stockbook.data.stock_reading.stock_parts import (
 )
 from stockbook.data.stock_reading.stock_values import build_stock
 from stockbook.data.vocabulary import checked_options, role_of
+from stockbook.reading.column_names import folded
 from stockbook.reading.grid import fault
-from stockbook.reading.headers import folded
 from stockbook.reading.options import Options
+from stockbook.reading.sheets import several_sheets
 from stockbook.reading.sources import Source, place_of
-from stockbook.reading.table import Table
-from stockbook.reading.tables import several_sheets
+from stockbook.reading.text_table import Table
 
 Names = str | Sequence[str] | None
 

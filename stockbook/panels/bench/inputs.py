@@ -11,15 +11,15 @@ from stockbook.annex.report import table
 from stockbook.core.blocks import paragraph
 from stockbook.core.language import Text, say
 from stockbook.data.lengths import Lengths
-from stockbook.panels.calls import Call, Part, Step
-from stockbook.panels.display import Page, Sheet
-from stockbook.panels.hauls import HAULS, HaulSource
-from stockbook.panels.panel import Panel, Skipped, Waiting
-from stockbook.panels.season_source import SeasonSource
-from stockbook.panels.settings import Controls
-from stockbook.panels.size_limits import LengthSource
-from stockbook.panels.sources import reading_page
-from stockbook.panels.stock import DataPanel, example_stocks
+from stockbook.panels.framework.calls import Call, Part, Step
+from stockbook.panels.framework.display import Page, Sheet
+from stockbook.panels.framework.panel import Panel, Skipped, Waiting
+from stockbook.panels.framework.settings import Controls
+from stockbook.panels.inputs.data import DataPanel, example_stocks
+from stockbook.panels.inputs.season_source import SeasonSource
+from stockbook.panels.inputs.sources import reading_page
+from stockbook.panels.methods.glm import HAULS, HaulSource
+from stockbook.panels.methods.lengths import LengthSource
 
 _FIRST_ROWS = 4
 

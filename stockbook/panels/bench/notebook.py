@@ -19,8 +19,8 @@ from stockbook.core.files import write_atomically
 from stockbook.core.folder import CODE, Folder
 from stockbook.core.language import get_language, say
 from stockbook.panels.bench.routes import STEPS, Entry
-from stockbook.panels.calls import Call, Script, Step, lineage
-from stockbook.panels.downloads import file_name
+from stockbook.panels.framework.calls import Call, Script, Step, lineage
+from stockbook.panels.framework.downloads import file_name
 
 _INTRODUCTION = say(
     "This is the code of your assessment, with the same seeds. Choose *Run > Run All Cells*, then "

@@ -6,21 +6,21 @@ from functools import partial
 from typing import Any, Protocol
 
 from stockbook.core.language import Text, say
-from stockbook.panels import controls
-from stockbook.panels.advising import AdvicePanel, ForecastPanel, RuleTestPanel
-from stockbook.panels.assessing import assess
 from stockbook.panels.bench import inputs
-from stockbook.panels.catch_only import catch_msy
-from stockbook.panels.combining import combine
-from stockbook.panels.diagnosing import DiagnosticsPanel
-from stockbook.panels.equilibrium import fox
-from stockbook.panels.hauls import glm
-from stockbook.panels.panel import Panel
-from stockbook.panels.projecting import ProjectionPanel
-from stockbook.panels.seasons import depletion
-from stockbook.panels.size_limits import lengths
-from stockbook.panels.state_space import bayes
-from stockbook.panels.stock import DataPanel
+from stockbook.panels.decisions.advice import AdvicePanel, ForecastPanel, RuleTestPanel
+from stockbook.panels.decisions.projection import ProjectionPanel
+from stockbook.panels.framework import controls
+from stockbook.panels.framework.panel import Panel
+from stockbook.panels.inputs.data import DataPanel
+from stockbook.panels.methods.assess import assess
+from stockbook.panels.methods.bayes import bayes
+from stockbook.panels.methods.catch_msy import catch_msy
+from stockbook.panels.methods.combine import combine
+from stockbook.panels.methods.depletion import depletion
+from stockbook.panels.methods.diagnostics import DiagnosticsPanel
+from stockbook.panels.methods.fox import fox
+from stockbook.panels.methods.glm import glm
+from stockbook.panels.methods.lengths import lengths
 
 STEPS = {
     "data": say("Data", "Données"),

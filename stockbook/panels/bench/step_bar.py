@@ -6,9 +6,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from stockbook.core.language import Text, say
-from stockbook.panels import controls
 from stockbook.panels.bench.routes import STEPS
-from stockbook.panels.panel import State
+from stockbook.panels.framework import controls
+from stockbook.panels.framework.panel import State
 
 # A step is in the first of these states that any of its panels is in.
 STATES: dict[State, tuple[str, Text, str]] = {

@@ -13,18 +13,18 @@ from stockbook.core.errors import DataError, warn
 from stockbook.core.files import as_path
 from stockbook.core.folder import SETTINGS, Folder
 from stockbook.core.language import Text, say
-from stockbook.panels import controls, look
 from stockbook.panels.bench import notebook
-from stockbook.panels.bench.annexing import AnnexPanel
+from stockbook.panels.bench.annex_step import AnnexPanel
 from stockbook.panels.bench.routes import STEPS, Choices, Entry
 from stockbook.panels.bench.step_bar import STYLE, StepBar, in_words, overall
-from stockbook.panels.calls import File, Given, Step, lineage
-from stockbook.panels.cells import is_rerun
-from stockbook.panels.keeping import Place, placed
-from stockbook.panels.panel import Panel, State
-from stockbook.panels.placing import kept
-from stockbook.panels.running import SlowPanel, in_background
-from stockbook.panels.saved_work import SavedWork
+from stockbook.panels.framework import controls, look
+from stockbook.panels.framework.calls import File, Given, Step, lineage
+from stockbook.panels.framework.cells import is_rerun
+from stockbook.panels.framework.keeping import Place, placed
+from stockbook.panels.framework.panel import Panel, State
+from stockbook.panels.framework.placing import kept
+from stockbook.panels.framework.saved_work import SavedWork
+from stockbook.panels.framework.slow_panel import SlowPanel, in_background
 
 NAME = "workbench"
 _EXAMPLE = say("Example data: see step 1.", "Données d'exemple : voir l'étape 1.")

@@ -22,7 +22,7 @@ from stockbook.production.bayes.result import BayesFit
 from stockbook.production.curves import bmsy_over_k
 from stockbook.production.labels import quantity_labels
 from stockbook.production.reference_points import Draws
-from stockbook.production.wording import status_sentence
+from stockbook.production.status_words import status_sentence
 
 _KNOWLEDGE = {
     "first_state": say(

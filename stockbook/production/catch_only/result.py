@@ -13,7 +13,7 @@ from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.priors import Prior
 from stockbook.production.reference_points import Draws
 from stockbook.production.result import BiomassFit
-from stockbook.production.wording import with_interval
+from stockbook.production.status_words import with_interval
 
 
 @saveable("production.CatchMsy")

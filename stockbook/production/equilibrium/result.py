@@ -13,7 +13,7 @@ from stockbook.production.curves import bmsy_over_k, equilibrium_depletion, r_ov
 from stockbook.production.reference_points import cecaf_points
 from stockbook.production.result import REFERENCE_POINTS, ProductionFit, multiplier_grid, stacked
 from stockbook.production.shapes import shape_name
-from stockbook.production.wording import status_paragraph, with_interval
+from stockbook.production.status_words import status_paragraph, with_interval
 
 
 def _estimate(values: np.ndarray) -> np.ndarray:

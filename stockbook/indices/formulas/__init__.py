@@ -1,0 +1,1 @@
+"""A formula read, and the columns that it names collapsed to a sample."""

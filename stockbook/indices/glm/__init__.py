@@ -1,0 +1,1 @@
+"""The delta-GLM: from a checked sample of hauls to a yearly index."""

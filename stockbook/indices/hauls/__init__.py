@@ -1,0 +1,1 @@
+"""Tables of hauls, made from raw files or simulated."""

@@ -1,0 +1,1 @@
+"""The panels that try out a decision: advice, projections, the game and the simulator."""

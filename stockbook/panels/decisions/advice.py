@@ -1,0 +1,226 @@
+"""Panels that turn a fit into advice, and test the rules that give it."""
+
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from stockbook import charts
+from stockbook.core.language import Text, say
+from stockbook.depletion.bayes.result import BayesDepletion
+from stockbook.depletion.forecast.history import FEWEST_SEASONS
+from stockbook.management.recommending import DEFAULT_RULE
+from stockbook.panels.framework import controls
+from stockbook.panels.framework.calls import Call, Given, Step
+from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.panel import Panel, Skipped, Waiting
+from stockbook.panels.framework.settings import Controls, Setting
+from stockbook.panels.framework.slow_panel import SlowPanel
+from stockbook.production.result import BiomassFit
+
+
+def _changed_fields(rule: Any) -> dict[str, Any]:
+    return {key: value for key, value in vars(rule).items() if value != getattr(type(rule)(), key)}
+
+
+_RULES: dict[str, tuple[Text, str, dict[str, Any]]] = {
+    "recommended": (
+        say("Recommended", "Recommandée"),
+        "HockeyStick",
+        _changed_fields(DEFAULT_RULE),
+    ),
+    "hockey": (say("Standard hockey stick", "Crosse de hockey usuelle"), "HockeyStick", {}),
+    "trend": (say("Trend of the index", "Tendance de l'indice"), "IndexRule", {}),
+    "catch": (say("Constant catch", "Captures constantes"), "ConstantCatch", {}),
+    "effort": (say("Constant effort", "Effort constant"), "ConstantEffort", {}),
+}
+_LABELS = {key: label for key, (label, *_) in _RULES.items()}
+_OPTIONAL = say("optional", "facultatif")
+
+
+def rule_menu() -> widgets.Dropdown:
+    """The harvest rules that need nothing but the fit."""
+    return controls.menu(say("Rule for the advice", "Règle de l'avis"), _LABELS)
+
+
+def _rule(key: str) -> Call:
+    _, name, arguments = _RULES[key]
+    return Call(f"{key}_rule", f"management.{name}", **arguments)
+
+
+def rule_step(key: str) -> Step:
+    """The `rule` of `recommend`. None lets it choose one that suits the fit."""
+    return Given("rule", None) if key == "recommended" else _rule(key)
+
+
+def interim_field(catch: float | None = None) -> widgets.Text:
+    """The catch of the year that falls between the data and the advice."""
+    label = say("Catch of the year under way", "Captures de l'année en cours")
+    return controls.text(label, controls.written(catch, digits=12), hint=_OPTIONAL, decimals=True)
+
+
+class AdvicePanel(Panel):
+    """`recommend`."""
+
+    def __init__(self, fit: Panel) -> None:
+        super().__init__(
+            say("Advice", "Avis"),
+            say(
+                "Next year's catch and effort under a harvest rule.",
+                "Les captures et l'effort de l'an prochain, selon une règle d'exploitation.",
+            ),
+        )
+        self._fit = self._follow(fit, "fit")
+        self._rule, self._interim = rule_menu(), interim_field()
+        self._previous = controls.text(
+            say("Catch last advised", "Captures du dernier avis"), hint=_OPTIONAL, decimals=True
+        )
+        self._for_stock: str | None = None
+        self._watch(rule=self._rule, interim_catch=self._interim, previous_advice=self._previous)
+        self._open(list(self._named.values()))
+
+    def _has_tonnages(self) -> bool:
+        return bool(self._interim.value.strip() or self._previous.value.strip())
+
+    def _controls(self) -> Controls:
+        def write(stock: str) -> None:
+            self._for_stock = str(stock)
+
+        given = {"for_stock": Setting(lambda: self._for_stock, write)}
+        return self._named | (given if self._has_tonnages() else {})
+
+    def _changed(self, change: Any = None) -> None:
+        if not self._updating:
+            self._for_stock = None
+        super()._changed()
+
+    def _plan(self) -> Step:
+        fit = self._fit()
+        # A year under way is that of one stock, whose data end in one year.
+        stock = f"{fit.value.stock.name}, {fit.value.stock.years[-1]}"
+        if self._has_tonnages() and self._for_stock not in (None, stock):
+            controls.show(self._go_on, True)
+            raise Waiting(
+                say(
+                    "The catches typed here were given for “{stock}”. Check them, then go on.",
+                    "Les captures saisies ici l'ont été pour « {stock} ». Vérifiez-les, puis "
+                    "continuez.",
+                    stock=self._for_stock,
+                )
+            )
+        self._for_stock = stock
+        return Call(
+            "advice",
+            "management.recommend",
+            fit,
+            rule=None if self._rule.value == "recommended" else _rule(self._rule.value),
+            interim_catch=controls.typed_number(self._interim, optional=True),
+            previous_advice=controls.typed_number(self._previous, optional=True),
+        )
+
+
+class RuleTestPanel(SlowPanel):
+    """`evaluate`."""
+
+    def __init__(self, fit: Panel) -> None:
+        super().__init__(
+            say("Harvest rules compared", "Comparaison des règles d'exploitation"),
+            say(
+                "Each rule manages 500 simulated futures of this stock.",
+                "Chaque règle gère 500 avenirs simulés de ce stock.",
+            ),
+        )
+        self._fit = self._follow(fit, "fit")
+        self._rules = controls.Ticks(say("Rules", "Règles"))
+        self._rules.offer(_LABELS, list(_LABELS))
+        self._years = controls.whole_slider(say("Years", "Années"), 20, 6, 30)
+        self._robustness = controls.tick(
+            say(
+                "Also with creep, unreported catch and poor recruitment",
+                "Aussi avec dérive, captures non déclarées et mauvais recrutement",
+            )
+        )
+        self._watch(rules=self._rules, years=self._years, robustness=self._robustness)
+        self._open(list(self._named.values()))
+
+    def _plan(self) -> Step:
+        fit = sound_biomass_fit(self._fit())
+        if not self._rules.value:
+            raise Waiting(say("Tick at least one rule.", "Cochez au moins une règle."))
+        return Call(
+            "tested",
+            "management.evaluate",
+            fit,
+            {str(_LABELS[key]): _rule(key) for key in self._rules.value},
+            years=self._years.value,
+            robustness=self._robustness.value or None,
+        )
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        return {
+            say("Catch and risk", "Captures et risque"): [partial(charts.trade_off, result)],
+            say("Trajectories", "Trajectoires"): [partial(charts.rule_paths, result)],
+        }
+
+
+def sound_biomass_fit(fit: Step) -> Step:
+    """The step, if futures can be drawn from its fit."""
+    if not isinstance(fit.value, BiomassFit) or fit.value.verdict == "fail":
+        raise Skipped(
+            say(
+                "Futures can be simulated only from a fit that follows biomass and fails no check.",
+                "On ne peut simuler l'avenir qu'à partir d'un ajustement qui suit la biomasse et "
+                "n'échoue à aucun contrôle.",
+            )
+        )
+    return fit
+
+
+class ForecastPanel(SlowPanel):
+    """`forecast_season`."""
+
+    def __init__(self, fit: Panel) -> None:
+        super().__init__(
+            say("Next season", "Prochaine saison"),
+            say(
+                "The quota with which to open the next season, from past recruitments.",
+                "Le quota d'ouverture de la prochaine saison, d'après les recrutements passés.",
+            ),
+        )
+        self._fit = self._follow(fit, "fit")
+        self._limit = controls.slider(
+            say("Least escapement (% of unfished)", "Échappement minimal (% sans pêche)"),
+            0.4,
+            controls.steps(0.8, 0.05, 0.1),
+            scale=100,
+        )
+        self._risk = controls.slider(
+            say("Risk accepted (%)", "Risque accepté (%)"), 0.05, [0.01, 0.1, 0.2], scale=100
+        )
+        self._watch(limit_share=self._limit, risk=self._risk)
+        self._open(list(self._named.values()))
+
+    def _plan(self) -> Step:
+        fit = self._fit()
+        if (
+            not isinstance(fit.value, BayesDepletion)
+            or len(fit.value.seasons.labels) < FEWEST_SEASONS
+        ):
+            raise Skipped(
+                say(
+                    "A quota for the next season needs the Bayesian method, and {n} seasons.",
+                    "Un quota pour la prochaine saison demande la méthode bayésienne, et {n} "
+                    "saisons.",
+                    n=FEWEST_SEASONS,
+                )
+            )
+        return Call(
+            "forecast",
+            "depletion.forecast_season",
+            fit,
+            limit_share=self._limit.value,
+            risk=self._risk.value,
+        )
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        return {say("Forecast", "Prévision"): [partial(charts.depletion_forecast, result)]}

@@ -1,0 +1,1 @@
+"""What every panel is made of, whatever it computes: calls, controls, display and kept work."""

@@ -1,0 +1,1 @@
+"""Where a panel's data come from."""

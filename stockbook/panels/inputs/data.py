@@ -1,0 +1,166 @@
+"""The data panel."""
+
+from functools import partial
+from typing import Any
+
+from stockbook import charts
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, say, sentences
+from stockbook.data import datasets
+from stockbook.data.stock_reading.stocks import guess_columns
+from stockbook.panels.framework import controls
+from stockbook.panels.framework.calls import Call, File, Part, Step
+from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.panel import Panel, Waiting
+from stockbook.panels.framework.placing import kept
+from stockbook.panels.framework.settings import Controls
+from stockbook.panels.inputs.sources import AUTOMATIC, Source, reading_page
+from stockbook.production.observations import checked_stock
+
+
+def example_stocks() -> dict[str, Any]:
+    """The shipped stocks, as a `Source` lists them."""
+    return {
+        name: (
+            say("Example: {name}", "Exemple : {name}", name=name),
+            partial(Call, "stock", "datasets.load", name),
+        )
+        for name in datasets.names()
+    }
+
+
+class StockSource:
+    """A `Source` of stocks, with the controls that say which column of a file is which."""
+
+    def __init__(self, panel: Panel, name: str, given: Any, examples: Any = None) -> None:
+        self.source = Source(
+            panel, say("Data", "Données"), name, given, examples or example_stocks()
+        )
+        self.stock = controls.menu(say("Stock", "Stock"), {})
+        self.year = controls.menu(say("Year column", "Colonne des années"), {})
+        self.catch = controls.Ticks(
+            say("Catch columns, added up", "Colonnes de captures, additionnées")
+        )
+        self.index = controls.Ticks(say("Index columns", "Colonnes d'indices d'abondance"))
+        self.name = controls.text(say("Name of the stock", "Nom du stock"), hint=AUTOMATIC)
+        self.unit = controls.text(say("Unit of the catch", "Unité des captures"), hint=AUTOMATIC)
+        self.optional = {
+            "effort": controls.menu(say("Effort", "Effort"), {}),
+            "cv": controls.menu(say("CV of the index", "CV de l'indice"), {}),
+            "add_up": controls.menu(say("Rows added up", "Lignes cumulées"), {}),
+        }
+        self._usual = {
+            key: getattr(self, key) for key in ("stock", "year", "catch", "index", "name", "unit")
+        }
+        mapping = list(self._usual.values())
+        more = controls.folded(say("Other columns", "Autres colonnes"), self.optional.values())
+        self._mapping = controls.box([*mapping, more])
+        self._guessed_for: Any = None
+        self._columns: Any = None
+        self.box = controls.box([self.source.box, self._mapping])
+        panel._watch(*mapping, *self.optional.values())
+
+    def controls(self) -> dict[str, Any]:
+        """Those in force."""
+        columns = self._usual | self.optional if self.source.is_file else {}
+        return self.source.controls() | columns
+
+    def step(self) -> Step:
+        """The data chosen, which is the same step until they change."""
+        controls.show(self._mapping, False)
+        file = self.source.step()
+        if not isinstance(file, File):
+            return file
+        options = self.source.reading_options()
+        if self._guessed_for != (file, options, self.stock.value):
+            self._guess(file, options)
+        controls.show(self._mapping, True)
+        catch = list(self.catch.value)
+        if not catch:
+            raise Waiting(self._why_no_catch(file, options))
+        return self.source.read(
+            "stock",
+            "read_stock",
+            file,
+            stock=self.stock.value,
+            year=self.year.value,
+            catch=catch[0] if len(catch) == 1 else catch,
+            index=list(self.index.value),
+            name=self.name.value.strip() or None,
+            unit=self.unit.value.strip() or None,
+            **{key: menu.value for key, menu in self.optional.items()},
+        )
+
+    def _why_no_catch(self, file: File, options: dict[str, Any]) -> Text:
+        """The reader's doubt may be whether the columns are parts, or a total and its parts."""
+        tick = say("Tick the column of catches.", "Cochez la colonne des captures.")
+        try:
+            Call("stock", "read_stock", file, stock=self.stock.value, **options).value  # noqa: B018
+        except DataError as error:
+            return sentences([error.text, tick])
+        return tick
+
+    def _guess(self, file: File, options: dict[str, Any]) -> None:
+        guess = guess_columns(file.value, stock=self.stock.value, **options)
+        controls.offer(self.stock, controls.named(guess.stocks), self.stock.value)
+        controls.show(self.stock, guess.stocks)
+        self._guessed_for = (file, dict(options), self.stock.value)
+        # A corrected copy of a file keeps the choices made for it.
+        if self._columns == (file.name, guess.columns):
+            return
+        self._columns = (file.name, guess.columns)
+        controls.offer(self.year, controls.named(guess.columns, AUTOMATIC), guess.year)
+        others = controls.named(name for name in guess.columns if name != guess.year)
+        self.catch.offer(others, [guess.catch])
+        self.index.offer(others, guess.index)
+        for menu in self.optional.values():
+            controls.offer(menu, {None: AUTOMATIC, (): say("None", "Aucune"), **others}, None)
+        self.name.value = self.unit.value = ""
+
+
+class DataPanel(Panel):
+    """A stock's yearly series."""
+
+    def __init__(
+        self, stock: Any, index: Any = None, examples: Any = None, title: Text | None = None
+    ) -> None:
+        super().__init__(
+            title or say("Data", "Données"),
+            say(
+                "Choose an example, or upload a table with one row a year: the catch and any "
+                "abundance indices.",
+                "Choisissez un exemple, ou importez un tableau d'une ligne par année : captures "
+                "et, s'il y en a, indices d'abondance.",
+            ),
+        )
+        self._stock = StockSource(self, "stock", stock, examples)
+        self._index = None if index is None else self._follow(index, "index")
+        self._open([self._stock.box])
+
+    def _controls(self) -> Controls:
+        return self._stock.controls()
+
+    def _plan(self) -> Step:
+        stock = self._stock.step()
+        checked_stock(stock.value)
+        if self._index is None:
+            return stock
+        return Call("stock", Part(stock, "replace"), index=self._index())
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        return {say("Series", "Séries"): [partial(charts.catch_index, result)]} | reading_page(
+            result
+        )
+
+
+@kept
+def data(stock: Any = None, *, index: Any = None) -> Panel:
+    """Choose an example or upload a file, say which column is which, and see the series.
+
+    Args:
+        stock: a `Stock`, an example's name or a file's path.
+        index: a standardised or combined index, or its panel, to replace the stock's own.
+
+    The result is a `Stock`.
+    """
+    return DataPanel(stock, index)

@@ -1,0 +1,1 @@
+"""The panels that fit a method, each in the file that bears its public name."""

@@ -1,0 +1,178 @@
+"""The delta-GLM panel."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from stockbook import charts
+from stockbook.core.arguments import instance_of
+from stockbook.core.language import Text, say
+from stockbook.panels.framework import controls
+from stockbook.panels.framework.calls import Call, Given, Part, Step
+from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.panel import Panel
+from stockbook.panels.framework.placing import kept
+from stockbook.panels.framework.settings import Controls
+from stockbook.panels.framework.slow_panel import SlowPanel
+from stockbook.panels.inputs.haul_classes import HaulClasses
+from stockbook.panels.inputs.sources import Source, reading_page
+from stockbook.panels.methods.formula_ticks import FormulaTicks
+
+HAULS = say("Hauls or trips", "Traits ou marées")
+_EXAMPLES = {
+    "trips": (
+        say("Example: simulated trips", "Exemple : marées simulées"),
+        partial(Call, "hauls", "indices.simulate_trips", seed=1),
+    ),
+    "hauls": (
+        say("Example: simulated survey hauls", "Exemple : traits de chalut simulés"),
+        partial(Call, "hauls", "indices.simulate_hauls", seed=1),
+    ),
+}
+_AREAS: dict[str, Any] = {
+    "none": (say("None", "Aucune"), partial(Given, "areas", None)),
+    "guinea_strata": (
+        say("Example: Guinea's strata", "Exemple : strates de Guinée"),
+        partial(Call, "areas", "datasets.table", "guinea_strata"),
+    ),
+}
+_FAMILIES = {"lognormal": say("Lognormal", "Log-normale"), "gamma": say("Gamma", "Gamma")}
+_SELECTIONS = {
+    False: say("None: keep the terms ticked", "Aucune : garder les termes cochés"),
+    True: say("By AIC, among the terms ticked", "Par AIC, parmi les termes cochés"),
+    "interactions": say("By AIC, trying interactions too", "Par AIC, avec essai d'interactions"),
+}
+
+
+class HaulSource(Source):
+    """A `Source` of hauls or trips."""
+
+    def __init__(self, panel: Panel, given: Any) -> None:
+        super().__init__(panel, HAULS, "hauls", given, _EXAMPLES)
+
+
+class _GlmPanel(SlowPanel):
+    def __init__(self, hauls: Any, formula: Any, run: bool, options: dict[str, Any]) -> None:
+        super().__init__(
+            say("Delta-GLM", "Delta-GLM"),
+            say(
+                "Turn hauls or trips, one a row and zeros included, into an abundance index.",
+                "Tirez un indice d'abondance de traits ou de marées, à raison d'un par ligne, "
+                "zéros compris.",
+            ),
+        )
+        self._hauls = HaulSource(self, hauls)
+        self._classes = HaulClasses(self)
+        self._areas = Source(
+            self,
+            say("Table with a column named area", "Tableau avec une colonne area"),
+            "areas",
+            options.pop("areas"),
+            _AREAS,
+        )
+        self._formula = FormulaTicks(self, formula, options.pop("time"))
+        self._family = controls.menu(
+            say("Distribution of positive CPUE", "Loi des CPUE positives"),
+            _FAMILIES,
+            options.pop("family"),
+            name="family",
+        )
+        self._select = controls.menu(
+            say("Selection of terms", "Sélection des termes"),
+            _SELECTIONS,
+            options.pop("select"),
+            name="select",
+        )
+        self._presence = controls.text(
+            say("Terms for presence", "Termes de la présence"),
+            options.pop("presence"),
+            hint=say("The same", "Les mêmes"),
+        )
+        self._options = options
+        if options.get("method") == "bayes":
+            options.setdefault("seed", 1)
+        self._watch(family=self._family, select=self._select, presence=self._presence)
+        strata = controls.folded(say("Areas of strata", "Surfaces des strates"), [self._areas.box])
+        columns = controls.box(self._formula.columns, "fields")
+        side = [self._family, self._select, self._presence, strata]
+        above = [controls.box([self._hauls.box], "fields"), columns, self._classes.box]
+        self._open([], after=side, above=[*above, self._formula.box], run=run)
+
+    def _controls(self) -> Controls:
+        areas = {f"areas {name}": each for name, each in self._areas.controls().items()}
+        areas["areas"] = areas.pop("areas data")
+        columns = self._classes.controls() | self._formula.controls()
+        return self._hauls.controls() | columns | self._named | areas
+
+    def _plan(self) -> Step:
+        hauls, areas = self._hauls.table("hauls"), self._areas.table("areas")
+        frame = instance_of("hauls", hauls.value, pd.DataFrame, 'sb.read_table("hauls.csv")')
+        self._reading = {} if self._hauls.is_fixed else reading_page(frame)
+        hauls, made = self._classes.added_to(hauls)
+        formula: Any = self._formula.formula(hauls.value, made)
+        presence: Any = self._presence.value.strip() or None
+        model = {"time": self._formula.time.value, "family": self._family.value}
+        self._selection: Call | None = None
+        if self._select.value:
+            self._selection = selection = Call(
+                "selection",
+                "step_aic",
+                hauls,
+                formula,
+                presence=presence,
+                interactions=self._select.value == "interactions",
+                **model,
+            )
+            formula, presence = Part(selection, "formula"), Part(selection, "presence")
+        return Call(
+            "glm",
+            "delta_glm",
+            hauls,
+            formula,
+            presence=presence,
+            areas=None if areas.value is None else areas,
+            **model,
+            **self._options,
+        )
+
+    def _pages(self, result: Any) -> dict[Text, Page]:
+        pages: dict[Text, Page] = {
+            say("Index", "Indice"): [partial(charts.glm_index, result)],
+            say("Effects", "Effets"): [partial(charts.glm_effects, result)],
+            say("Predictions", "Prédictions"): [partial(charts.glm_predictions, result)],
+            say("Residuals", "Résidus"): [partial(charts.glm_residuals, result)],
+        }
+        if selection := self._selection:
+            pages[say("Selection", "Sélection")] = [
+                lambda: selection.value,
+                lambda: charts.glm_selection(selection.value),
+            ]
+        return pages | self._reading
+
+
+@kept
+def glm(
+    hauls: Any = None,
+    formula: str | None = None,
+    *,
+    presence: str | None = None,
+    time: Any = None,
+    family: str = "lognormal",
+    areas: Any = None,
+    select: bool | str = False,
+    run: bool = False,
+    **options: Any,
+) -> Panel:
+    """Choose a delta-GLM's terms and family, and see its deviance tables, residuals and index.
+
+    Args:
+        hauls: a table, a file's path, or an example: "trips" or "hauls".
+        select: True lets `step_aic` choose among the terms, and "interactions" lets it add their
+            interactions too.
+        run: fit at once.
+
+    Other arguments are those of `delta_glm`, and the result is its fit.
+    """
+    options |= {"presence": presence, "time": time, "family": family, "areas": areas}
+    return _GlmPanel(hauls, formula, run, options | {"select": select})
