@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import stockbook as sb
-from stockbook.depletion.classical.model import range_if_survival_varies
+from stockbook.depletion.classical import range_if_survival_varies
 from stockbook.depletion.series import Series
 
 TRUTH = 1e8

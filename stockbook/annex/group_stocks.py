@@ -14,7 +14,7 @@ from stockbook.core.errors import DataError, warn, warnings_to
 from stockbook.core.language import Text, say, sentences
 from stockbook.data.stock import Stock
 from stockbook.data.stock_reading.stocks import read_stocks
-from stockbook.inference.batch import run_batch
+from stockbook.inference.parallel import run_batch
 from stockbook.management.recommendation import Recommendation
 from stockbook.management.recommending import recommend
 from stockbook.production.assessment.fit import assess

@@ -13,7 +13,7 @@ from stockbook.core.errors import DataError
 from stockbook.core.language import Text, format_number, say
 from stockbook.data.stock import index_label
 from stockbook.indices import CombinedIndex
-from stockbook.indices.combined_result import SCENARIO_LABELS
+from stockbook.indices.combining import SCENARIO_LABELS
 
 __all__ = ["combined_index", "combined_scenarios"]
 

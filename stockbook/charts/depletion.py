@@ -17,7 +17,7 @@ from stockbook.data.seasons import Seasons
 from stockbook.data.stock import index_label
 from stockbook.depletion.bayes.projection import SeasonProjection
 from stockbook.depletion.bayes.result import BayesDepletion
-from stockbook.depletion.classical.result import DepletionFit
+from stockbook.depletion.classical import DepletionFit
 from stockbook.depletion.labels import with_unit
 
 __all__ = ["depletion_curve", "depletion_numbers", "depletion_risk"]

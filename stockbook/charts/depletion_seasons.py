@@ -15,7 +15,7 @@ from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.data.season_calendar import SEASON
 from stockbook.depletion.bayes.result import BayesDepletion
-from stockbook.depletion.classical.result import DepletionFit
+from stockbook.depletion.classical import DepletionFit
 from stockbook.depletion.environment import RecruitmentRelation
 from stockbook.depletion.labels import (
     METHOD_LABELS,

@@ -17,10 +17,9 @@ from stockbook.data.lengths import LENGTH, Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.biology.result import BiologyFit
 from stockbook.lengths.cohorts.result import AGE, Cohorts
-from stockbook.lengths.lbi.model import TARGETS
-from stockbook.lengths.lbi.result import LIGHTS, RATIOS, Indicators
-from stockbook.lengths.lbspr.result import LIMIT, TARGET, SprFit
-from stockbook.lengths.mortality.result import CatchCurve
+from stockbook.lengths.lbi import LIGHTS, RATIOS, TARGETS, Indicators
+from stockbook.lengths.lbspr import LIMIT, TARGET, SprFit
+from stockbook.lengths.mortality import CatchCurve
 from stockbook.lengths.result import INPUT_LABELS, LABELS, LengthResult, YearlyResult
 from stockbook.lengths.sample import checked_life
 

@@ -13,10 +13,10 @@ from stockbook.core.progress import reporting_to
 from stockbook.core.record import hash_tables
 from stockbook.data import read_seasons, read_stock, read_table
 from stockbook.data.length_reading import read_lengths
-from stockbook.depletion.classical.fit import fit_depletion
+from stockbook.depletion.classical import fit_depletion
 from stockbook.indices.glm.fit import delta_glm
 from stockbook.indices.hauls.tidying import classes, season_of
-from stockbook.lengths.lbspr.fit import spr
+from stockbook.lengths.lbspr import spr
 from stockbook.lengths.simulation import example_life
 from stockbook.management.recommending import recommend
 from stockbook.production.assessment.fit import assess

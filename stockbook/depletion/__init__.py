@@ -5,8 +5,7 @@ from stockbook.data.season_rates import Arrival, Mortality
 from stockbook.depletion.bayes.fit import bayes_depletion
 from stockbook.depletion.bayes.projection import SeasonProjection
 from stockbook.depletion.bayes.result import BayesDepletion
-from stockbook.depletion.classical.fit import fit_depletion
-from stockbook.depletion.classical.result import DepletionFit
+from stockbook.depletion.classical import DepletionFit, fit_depletion
 from stockbook.depletion.environment import RecruitmentRelation, relate_recruitment
 from stockbook.depletion.forecast.fit import forecast_season
 from stockbook.depletion.forecast.result import SeasonForecast

@@ -18,7 +18,7 @@ from stockbook.core.result import Result, median_and_interval
 from stockbook.depletion.bayes.fit import bayes_depletion
 from stockbook.depletion.scenarios import Scenario, published_scenarios
 from stockbook.depletion.simulation import Simulation, simulate_seasons
-from stockbook.inference.batch import child_seeds, run_batch
+from stockbook.inference.parallel import child_seeds, run_batch
 from stockbook.inference.sampling import PACKAGES
 
 _SCORED = ("N1", "q", "cv", "cv_process", "alpha_R", "exploitation", "escapement")

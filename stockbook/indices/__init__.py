@@ -8,8 +8,7 @@ from stockbook.data.fishery import (
     describe_fishery,
     length_frequencies,
 )
-from stockbook.indices.combined_result import CombinedIndex
-from stockbook.indices.combining import combine_indices, creep_scenarios
+from stockbook.indices.combining import CombinedIndex, combine_indices, creep_scenarios
 from stockbook.indices.glm.fit import delta_glm
 from stockbook.indices.glm.result import DeltaGlm
 from stockbook.indices.glm.selection import StepSelection, step_aic

@@ -13,7 +13,7 @@ _NAMES_BY_MODULE = {
     "management.recommending": ("recommend",),
     "management.recommendation": ("Recommendation",),
     "management.rules.empirical": ("Chr", "IndexRule", "Rb", "Rfb"),
-    "management.rules.fixed": ("ConstantCatch", "ConstantEffort"),
+    "management.rules.base": ("ConstantCatch", "ConstantEffort"),
     "management.rules.modelled": ("HockeyStick", "LargestCatch"),
     "management.rules.own": ("OwnRule",),
 }

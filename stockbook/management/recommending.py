@@ -23,9 +23,8 @@ from stockbook.management.projection import (
     rounded_down,
 )
 from stockbook.management.recommendation import Recommendation
-from stockbook.management.rules.base import Rule
+from stockbook.management.rules.base import ConstantCatch, ConstantEffort, Rule
 from stockbook.management.rules.empirical import FEWEST_VALUES, IndexRule
-from stockbook.management.rules.fixed import ConstantCatch, ConstantEffort
 from stockbook.management.rules.modelled import HockeyStick
 from stockbook.management.rules.own import as_rule
 from stockbook.management.situation import (

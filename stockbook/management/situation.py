@@ -12,7 +12,7 @@ from stockbook.core.arguments import real_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import say
 from stockbook.data.series import yearly_series
-from stockbook.lengths.lbi.result import Indicators
+from stockbook.lengths.lbi import Indicators
 from stockbook.production.reference_points import Draws, yearly_status
 
 RECENT_YEARS = 3

@@ -5,8 +5,7 @@ from typing import Any
 
 from stockbook.core.arguments import one_of
 from stockbook.data.stock import Stock
-from stockbook.production.dynamic.fit import fit_dynamic
-from stockbook.production.dynamic.result import DynamicFit
+from stockbook.production.dynamic.fit import DynamicFit, fit_dynamic
 from stockbook.production.equilibrium.fit import fit_equilibrium
 from stockbook.production.equilibrium.result import EquilibriumFit
 

@@ -1,14 +1,16 @@
-"""A stock's indices as the flat list of observations that a likelihood needs."""
+"""A stock's indices and covariate, lined up by year as a likelihood needs them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, year_ranges
+from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
 
 FEWEST_YEARS = 5
@@ -114,3 +116,28 @@ def _in_years(frame: pd.DataFrame, years: pd.Index) -> dict[str, np.ndarray]:
     # A year that the frame lacks is at -1, which is this row of NaN.
     padded = np.vstack([frame.to_numpy(dtype=float), np.full(frame.shape[1], np.nan)])
     return dict(zip(frame.columns, padded[frame.index.get_indexer(years)].T, strict=True))
+
+
+COVARIATE = say("Covariate", "Covariable")
+
+
+def lagged_covariate(covariate: Any, lag: int) -> pd.Series:
+    """The covariate under the year it is taken to act on, `lag` years after it was measured."""
+    values = yearly_series(covariate, COVARIATE, signed=True).dropna()
+    return values.set_axis(values.index + lag)
+
+
+def covariate_for(covariate: Any, lag: int, years: pd.Index) -> pd.Series:
+    """The value that acts on each of `years`, none of which may lack one."""
+    values = lagged_covariate(covariate, lag).reindex(years)
+    if values.isna().any():
+        raise DataError(
+            say(
+                "The covariate is missing for {years}. Complete it, or shorten the series, as in "
+                "stock.select(first_year=, last_year=).",
+                "Il manque la covariable de {years}. Complétez-la, ou raccourcissez la série, "
+                "comme dans stock.select(first_year=, last_year=).",
+                years=year_ranges(years[values.isna()] - lag),
+            )
+        )
+    return values

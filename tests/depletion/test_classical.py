@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import stockbook as sb
-from stockbook.depletion.classical.model import range_if_survival_varies
+from stockbook.depletion.classical import range_if_survival_varies
 from stockbook.depletion.series import Series
 
 

@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from stockbook.inference.banded import BandedNormal
 from stockbook.inference.importance import Weighted, adaptive_sample, pareto_shape
-from stockbook.inference.threads import one_thread
+from stockbook.inference.parallel import one_thread
 
 
 @pytest.mark.parametrize("seed", range(4))

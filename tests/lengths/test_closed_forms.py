@@ -8,7 +8,7 @@ from scipy import integrate, optimize
 
 import stockbook as sb
 from stockbook.lengths.curves import age_at, length_at
-from stockbook.lengths.lbspr.model import Population
+from stockbook.lengths.lbspr import Population
 
 
 def estimates(result):

@@ -6,7 +6,7 @@ import pytest
 
 import stockbook as sb
 from stockbook.lengths.curves import age_at, length_at
-from stockbook.lengths.lbspr.model import Population
+from stockbook.lengths.lbspr import Population
 from stockbook.lengths.per_recruit.model import ThompsonBell
 
 

@@ -21,9 +21,9 @@ from stockbook.depletion.bayes.priors import complete_priors, has_equal_errors
 from stockbook.depletion.bayes.problem import Draws, Problem, series_within
 from stockbook.depletion.bayes.quantities import split_by_season
 from stockbook.depletion.bayes.result import BayesDepletion
-from stockbook.depletion.naming import VARIANTS, Names
+from stockbook.depletion.labels import VARIANTS, Names
 from stockbook.depletion.series import Series, recruiting_seasons, zero_index_notes
-from stockbook.inference.batch import child_seeds, run_batch
+from stockbook.inference.parallel import child_seeds, run_batch
 from stockbook.inference.sampling import PACKAGES, Sampling, sample_posterior
 
 SAMPLING = Sampling(draws=1000, tune=400, chains=4, target_accept=0.95)

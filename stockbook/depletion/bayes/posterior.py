@@ -21,14 +21,14 @@ from stockbook.depletion.bayes.problem import Problem, series_within
 from stockbook.depletion.bayes.quantities import IN_WEIGHT, SEASONAL, SeasonDraws, split_by_season
 from stockbook.depletion.labels import (
     VARIANT_LABELS,
+    Names,
     estimate_in_words,
     key_labels,
     quantity_labels,
 )
-from stockbook.depletion.naming import Names
 from stockbook.depletion.series import Series
+from stockbook.inference.backend import to_idata
 from stockbook.inference.compiling import as_model_data
-from stockbook.inference.idata import to_idata
 from stockbook.inference.sampling import Sampling
 
 

@@ -19,7 +19,7 @@ from stockbook.core.priors import (
     given_priors,
 )
 from stockbook.data.symbols import symbol
-from stockbook.depletion.naming import Names, keyed
+from stockbook.depletion.labels import Names, keyed
 from stockbook.depletion.series import Series
 
 # 95% between 0.05 and 0.7. It rules out a CV near zero, which a short season could suggest by luck.

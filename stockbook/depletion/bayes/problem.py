@@ -11,7 +11,7 @@ from stockbook.core.priors import Fixed, LogUniform, Prior
 from stockbook.depletion.bayes.model import log_catchability, log_end_numbers
 from stockbook.depletion.bayes.smoothing import ahead
 from stockbook.depletion.dynamics import mid_step
-from stockbook.depletion.naming import Names
+from stockbook.depletion.labels import Names
 from stockbook.depletion.series import Series
 from stockbook.inference.parameters import Parameters
 

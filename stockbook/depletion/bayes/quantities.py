@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stockbook.depletion.dynamics import log_variance, mid_step, smooth_log_change
-from stockbook.depletion.naming import Names
+from stockbook.depletion.labels import Names
 from stockbook.depletion.series import Series
 
 SEASONAL = ("N1", "R", "recruitment", "alpha_R", "exploitation", "escapement", "escapement_share")

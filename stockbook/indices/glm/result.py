@@ -138,7 +138,7 @@ class DeltaGlm(Result):
     @property
     def idata(self) -> Any:
         """The draws of a Bayesian fit, as ArviZ's own object."""
-        from stockbook.inference.idata import to_idata
+        from stockbook.inference.backend import to_idata
 
         draws = self._sampled()
         return to_idata(

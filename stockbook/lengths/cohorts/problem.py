@@ -15,7 +15,7 @@ from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.cohorts import model
 from stockbook.lengths.curves import middles
-from stockbook.lengths.mortality.model import mortality_from_mean
+from stockbook.lengths.mortality import mortality_from_mean
 from stockbook.lengths.sample import checked_inputs
 from stockbook.lengths.uncertainty import Noise, Spread, Values, propagate
 

@@ -18,8 +18,8 @@ from stockbook.data.stock import Stock
 from stockbook.management.game.hidden import MOST_YEARS, HiddenStock
 from stockbook.management.game.result import RATIOS, Game
 from stockbook.management.recommending import recommend
+from stockbook.management.rules.base import ConstantCatch, ConstantEffort
 from stockbook.management.rules.empirical import IndexRule
-from stockbook.management.rules.fixed import ConstantCatch, ConstantEffort
 from stockbook.production.assessment.fit import assess
 from stockbook.production.result import stacked
 

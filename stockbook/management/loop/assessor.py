@@ -12,7 +12,7 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
 from stockbook.data.stock import Stock
-from stockbook.inference.batch import child_seeds, run_batch
+from stockbook.inference.parallel import child_seeds, run_batch
 from stockbook.management.loop.world import Survey, World, anchored, fitted_survey, log_status
 from stockbook.management.situation import belief_of
 from stockbook.production.assessment.fit import quick_draws

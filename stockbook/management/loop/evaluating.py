@@ -23,8 +23,7 @@ from stockbook.management.loop.run import Loop
 from stockbook.management.loop.world import fitted_world, simulated_world
 from stockbook.management.projection import MOST_YEARS, assumptions
 from stockbook.management.recommending import DEFAULT_RULE
-from stockbook.management.rules.base import Rule
-from stockbook.management.rules.fixed import ConstantCatch, ConstantEffort
+from stockbook.management.rules.base import ConstantCatch, ConstantEffort, Rule
 from stockbook.management.rules.modelled import HockeyStick
 from stockbook.management.rules.own import as_rule
 from stockbook.production.assessment.fit import assess

@@ -7,7 +7,7 @@ from scipy import special
 
 from stockbook.lengths.ages import bisect, caught_share, mean_alive, survivors
 from stockbook.lengths.curves import length_at, middles, ogive
-from stockbook.lengths.lbi.model import length_at_f_equal_m, mean_length
+from stockbook.lengths.lbi import length_at_f_equal_m, mean_length
 from stockbook.lengths.sample import LENGTH_CV
 from stockbook.production.curves import bmsy_over_k, next_log_depletion
 from stockbook.production.reference_points import Draws

@@ -17,7 +17,7 @@ from stockbook.panels.framework.settings import Controls
 from stockbook.panels.framework.slow_panel import SlowPanel
 from stockbook.panels.methods.prior_cards import PriorCards
 from stockbook.panels.methods.shared_controls import RESILIENCE, seed_field
-from stockbook.production.catch_only.model import default_ranges
+from stockbook.production.catch_only import default_ranges
 from stockbook.production.labels import quantity_labels
 from stockbook.production.observations import checked_stock
 from stockbook.production.shapes import check_one_growth_prior

@@ -11,8 +11,14 @@ from stockbook.core.priors import Prior
 from stockbook.data.seasons import Seasons
 from stockbook.data.stock import index_label
 from stockbook.depletion.bayes.priors import complete_priors, has_equal_errors
-from stockbook.depletion.labels import METHOD_LABELS, VARIANT_LABELS, key_labels, quantity_labels
-from stockbook.depletion.naming import Names, keyed
+from stockbook.depletion.labels import (
+    METHOD_LABELS,
+    VARIANT_LABELS,
+    Names,
+    key_labels,
+    keyed,
+    quantity_labels,
+)
 from stockbook.depletion.series import Series, recruiting_seasons
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Part, Step

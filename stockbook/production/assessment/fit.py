@@ -16,8 +16,8 @@ from stockbook.core.record import new_record, recorded_names
 from stockbook.data.life_history import LifeHistory
 from stockbook.data.stock import Stock
 from stockbook.inference.importance import Weighted
+from stockbook.inference.parallel import one_thread
 from stockbook.inference.sampling import PACKAGES, Sampling, sample_posterior
-from stockbook.inference.threads import one_thread
 from stockbook.production.assessment.checks import assessment_checks, weights_check
 from stockbook.production.assessment.engine import weighted_posterior
 from stockbook.production.assessment.evidence import data_shares

@@ -13,8 +13,7 @@ from stockbook.core.language import say, year_ranges
 from stockbook.core.priors import Fixed, Prior
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
-from stockbook.production.covariates import COVARIATE, covariate_for
-from stockbook.production.observations import Observations, by_index
+from stockbook.production.observations import COVARIATE, Observations, by_index, covariate_for
 
 _LARGEST_CREEP = 0.3
 _LARGEST_CATCH_CV = 1.0

@@ -13,9 +13,9 @@ from stockbook.core.language import Text, say
 from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.priors import Prior
 from stockbook.core.result import median_and_interval, summary_frame
+from stockbook.inference.backend import to_idata
 from stockbook.inference.compiling import as_model_data
 from stockbook.inference.convergence import effective_draws
-from stockbook.inference.idata import to_idata
 from stockbook.inference.sampling import Sampling
 from stockbook.production.bayes.extensions import Extensions, extensions
 from stockbook.production.bayes.model import production_model, within_year

@@ -15,10 +15,10 @@ from stockbook.core.language import Text, listing, say
 from stockbook.core.priors import Prior
 from stockbook.data.stock import Stock, index_label
 from stockbook.indices.combining import combine_indices
-from stockbook.inference.batch import run_batch
+from stockbook.inference.parallel import run_batch
 from stockbook.production.assessment.fit import assess
 from stockbook.production.bayes.fit import bayes_production
-from stockbook.production.catch_only.fit import catch_msy
+from stockbook.production.catch_only import catch_msy
 from stockbook.production.classical import fit_production
 from stockbook.production.diagnostics.comparison import Comparison, comparison
 from stockbook.production.diagnostics.jobs import Job, Method, attempt, repeat

@@ -9,7 +9,7 @@ from stockbook.core.language import Text
 from stockbook.data.stock import Stock
 from stockbook.production.assessment.fit import assess
 from stockbook.production.bayes.fit import bayes_production
-from stockbook.production.catch_only.fit import catch_msy
+from stockbook.production.catch_only import catch_msy
 from stockbook.production.classical import fit_production
 from stockbook.production.ensembles import Ensemble
 from stockbook.production.result import ProductionFit

@@ -16,8 +16,8 @@ from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, say
 from stockbook.core.result import INTERVAL_COLUMNS, Result
 from stockbook.data.stock import index_label
-from stockbook.inference.batch import run_batch
 from stockbook.inference.convergence import number_beyond
+from stockbook.inference.parallel import run_batch
 from stockbook.production.bayes.result import BayesFit
 from stockbook.production.diagnostics.information import information_criteria
 from stockbook.production.diagnostics.jobs import attempt, repeat

@@ -1,21 +1,43 @@
 """Search for the best dynamic fit, and refit simulated data for its intervals."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number, whole_number
-from stockbook.core.language import say
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, say
 from stockbook.core.record import new_record, recorded_names
 from stockbook.data.stock import Stock
 from stockbook.production.checks import biomass_checks
 from stockbook.production.dynamic.checks import limits_check, rivals_check, starts_check
 from stockbook.production.dynamic.model import LIMITS, Likelihood
-from stockbook.production.dynamic.result import DynamicFit
 from stockbook.production.dynamic.rivals import find_rivals
 from stockbook.production.observations import IndexChoice, observe, require_years
 from stockbook.production.reference_points import Draws
-from stockbook.production.shapes import resolve_shape
+from stockbook.production.result import BiomassFit
+from stockbook.production.shapes import resolve_shape, shape_name
+
+
+@saveable("production.DynamicFit")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class DynamicFit(BiomassFit):
+    """A maximum-likelihood fit. Its `draws` are refits to data simulated from it."""
+
+    rss: float
+
+    def summary(self) -> pd.DataFrame:
+        """Reference points, last year's status, parameters, and the `RSS` of the log indices."""
+        frame = super().summary()
+        frame.loc["RSS"] = [self.rss, np.nan, np.nan]
+        return frame
+
+    def _method(self) -> Text:
+        return say(
+            "dynamic {shape} model", "modèle dynamique de {shape}", shape=shape_name(self.shape)
+        )
+
 
 _STARTS = {"K": (3.0, 100.0), "Fmsy": (0.03, 0.8), "alpha": (0.2, 1.2), "m": (0.7, 3.0)}
 _FRESH_STARTS = 12

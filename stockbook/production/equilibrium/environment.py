@@ -13,9 +13,8 @@ from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, say
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
-from stockbook.production.covariates import lagged_covariate
 from stockbook.production.equilibrium.result import EquilibriumFit
-from stockbook.production.observations import FEWEST_YEARS
+from stockbook.production.observations import FEWEST_YEARS, lagged_covariate
 
 
 @saveable("production.CovariateScreen")

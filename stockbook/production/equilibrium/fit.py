@@ -13,12 +13,11 @@ from stockbook.core.language import say
 from stockbook.core.record import is_simulated, new_record, recorded_names
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
-from stockbook.production.covariates import COVARIATE, covariate_for
 from stockbook.production.equilibrium.checks import equilibrium_checks
 from stockbook.production.equilibrium.effort import effort_series
 from stockbook.production.equilibrium.model import Regression
 from stockbook.production.equilibrium.result import EquilibriumFit
-from stockbook.production.observations import IndexChoice, require_years
+from stockbook.production.observations import COVARIATE, IndexChoice, covariate_for, require_years
 from stockbook.production.shapes import resolve_shape
 
 _DRAWS = 10_000

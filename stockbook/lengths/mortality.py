@@ -1,21 +1,171 @@
-"""`catch_curve` and `mean_length_mortality`."""
+"""Total mortality, by the length-converted catch curve or by mean length. A row is one case."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from stockbook.core.arguments import chosen_seed
+from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
+from stockbook.core.kinds import saveable
+from stockbook.core.language import Text, number, probability, say, sentences
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.checks import length_checks, open_class_checks
-from stockbook.lengths.mortality import model
-from stockbook.lengths.mortality.checks import line_check, mortality_check
-from stockbook.lengths.mortality.result import CatchCurve, MeanLengthMortality
-from stockbook.lengths.result import record_of
+from stockbook.lengths.curves import age_at, fitted_lines, length_at, middles
+from stockbook.lengths.result import LengthResult, record_of
 from stockbook.lengths.sample import RECRUITMENT_SD, Sample, checked_inputs, yearly
 from stockbook.lengths.uncertainty import Spread, Values, even_shares, propagate
+
+
+class Line(NamedTuple):
+    """ln(C/Δt) = `level` − `Z`·(age − `centre`), with the standard error of `Z`."""
+
+    centre: np.ndarray
+    level: np.ndarray
+    Z: np.ndarray
+    error: np.ndarray
+
+    def at(self, ages: np.ndarray) -> np.ndarray:
+        """The line's height."""
+        return self.level - self.Z * (ages - self.centre)
+
+
+def converted(
+    edges: np.ndarray, counts: np.ndarray, Linf: np.ndarray, K: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each class's age since t0, and the log of its catch per year spent in it."""
+    return age_at(middles(edges), Linf, K), np.log(counts / np.diff(age_at(edges, Linf, K)))
+
+
+def descending_line(ages: np.ndarray, heights: np.ndarray, used: np.ndarray) -> Line:
+    """The regression over the classes `used`."""
+    centre, level, slope, spread = fitted_lines(ages, heights, used.astype(float))
+    misses = np.where(used, heights - level - slope * (ages - centre), 0)
+    variance = (misses**2).sum(-1, keepdims=True) / (used.sum() - 2)
+    return Line(centre, level, -slope, np.sqrt(variance / spread))
+
+
+def selected_lengths(
+    ages: np.ndarray, selected: np.ndarray, Linf: np.ndarray, K: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """The lengths at which each of `shares` is retained, from a line of logits against age."""
+    usable = (selected > 0) & (selected < 1)
+    centre, level, slope, _ = fitted_lines(ages, np.log(selected / (1 - selected)), usable * 1.0)
+    rising = (usable.sum(-1, keepdims=True) > 1) & (slope > 0)
+    at = centre + (np.log(shares / (1 - shares)) - level) / slope
+    return np.where(rising, length_at(np.maximum(at, 0), Linf, K), np.nan)
+
+
+def mortality_from_mean(
+    mean: np.ndarray, start: float, Linf: np.ndarray, K: np.ndarray
+) -> np.ndarray:
+    """Z from the mean length of the fish longer than `start`."""
+    return K * (Linf - mean) / (mean - start)
+
+
+def mortality_check(estimates: pd.DataFrame) -> Check:
+    """Z must be above zero, and should be above M."""
+    label = say("Plausible mortality", "Mortalité plausible")
+    Z, lower, _ = estimates.loc["Z"]
+    if not lower > 0:
+        message = say(
+            "The numbers do not clearly fall with age: the interval of Z reaches {lower}. Check "
+            "L∞, and choose other classes.",
+            "Les effectifs ne baissent pas nettement avec l'âge : l'intervalle de Z atteint "
+            "{lower}. Vérifiez L∞, et choisissez d'autres classes.",
+            lower=lower,
+        )
+        return Check("mortality", label, "warn" if Z > 0 else "fail", Z, message)
+    if "F" in estimates.index and estimates.loc["F", "estimate"] <= 0:
+        message = say(
+            "Z is below M, which would make F negative. M is too high, or L∞ or K too low.",
+            "Z est inférieur à M, d'où un F négatif. M est trop élevé, ou L∞ ou K trop bas.",
+        )
+        impossible = estimates.loc["F", "upper"] < 0
+        return Check("mortality", label, "fail" if impossible else "warn", Z, message)
+    message = say(
+        "Z is above zero, and above M if that is given.",
+        "Z est positif, et supérieur à M si celui-ci est donné.",
+    )
+    return Check("mortality", label, "pass", Z, message)
+
+
+def line_check(points: int, r_squared: float) -> Check:
+    """Enough points, and close enough to a line."""
+    label = say("Straight line", "Alignement des points")
+    found = say(
+        "The line rests on {n} classes, with an R² of {r2}.",
+        "La droite repose sur {n} classes, avec un R² de {r2}.",
+        n=points,
+        r2=r_squared,
+    )
+    if points >= 5 and r_squared >= 0.8:
+        return Check("line", label, "pass", r_squared, found)
+    message = say(
+        "{found} At least 5 and 0.8 are wanted. Look at the chart, then change the width of the "
+        "classes, or choose the ends of the line with first= and last=.",
+        "{found} Il en faudrait au moins 5, et 0,8. Regardez le graphique, puis changez la "
+        "largeur des classes, ou choisissez les extrémités de la droite par first= et last=.",
+        found=found,
+    )
+    return Check("line", label, "warn", r_squared, message)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class _Mortality(LengthResult):
+    chance_above_M: float
+
+    def _diagnosis(self) -> Text:
+        total = say(
+            "Total mortality Z is {Z} a year.",
+            "La mortalité totale Z est de {Z} par an.",
+            Z=self._figure("Z"),
+        )
+        if "F" not in self.estimates.index:
+            return total
+        fishing = say(
+            "F is {ratio} times M. The probability that it exceeds M, a rough mark of overfishing, "
+            "is {p}.",
+            "F vaut {ratio} fois M. La probabilité qu'il dépasse M, repère grossier de surpêche, "
+            "est de {p}.",
+            ratio=self._figure("F_M"),
+            p=probability(self.chance_above_M),
+        )
+        return sentences([total, fishing])
+
+
+@saveable("lengths.CatchCurve")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CatchCurve(_Mortality):
+    """The result of `catch_curve`.
+
+    `points` has, by class: `count`, `age` since t0, `log_rate`, `fitted`, `selected` and `used`.
+    `standard_error` is that of the regression's slope alone.
+    """
+
+    points: pd.DataFrame
+    standard_error: float
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the result, by a key that does not depend on the language."""
+        return super().tables() | {"points": self.points.copy()}
+
+    def _method(self) -> Text:
+        return say("Length-converted catch curve", "Courbe de captures convertie en âges")
+
+
+@saveable("lengths.MeanLengthMortality")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class MeanLengthMortality(_Mortality):
+    """The result of `mean_length_mortality`."""
+
+    def _method(self) -> Text:
+        return say("Mortality from mean length", "Mortalité d'après la taille moyenne")
+
 
 _SELECTION = {"SL50": 0.5, "SL75": 0.75, "SL95": 0.95}
 # A rule on a class's own count would stop on a lucky one, and flatten the line.
@@ -58,14 +208,14 @@ def catch_curve(
 
     def method(values: Values) -> Values:
         growth = values["Linf"], values["K"]
-        ages, heights = model.converted(sample.edges, sample.counts, *growth)
-        error = model.descending_line(ages, heights, used).error
+        ages, heights = converted(sample.edges, sample.counts, *growth)
+        error = descending_line(ages, heights, used).error
         heights = heights + np.log(values.get("recruitment", 1.0))
-        line = model.descending_line(ages, heights, used)
+        line = descending_line(ages, heights, used)
         line = line._replace(Z=line.Z + error * special.stdtrit(used.sum() - 2, values["scatter"]))
         selected = np.exp(heights - line.at(ages))
         rising = (selected * values["sampling"])[:, :start]
-        sizes = model.selected_lengths(
+        sizes = selected_lengths(
             ages[:, :start], rising, *growth, np.array(list(_SELECTION.values()))
         )
         curve = {"age": ages, "log_rate": heights, "fitted": line.at(ages), "selected": selected}
@@ -146,7 +296,7 @@ def mean_length_mortality(
     def method(values: Values) -> Values:
         counts = sample.varied(values)[:, start:]
         mean = (counts @ sample.middles[start:] / counts.sum(1))[:, None]
-        Z = model.mortality_from_mean(mean, sample.edges[start], values["Linf"], values["K"])
+        Z = mortality_from_mean(mean, sample.edges[start], values["Linf"], values["K"])
         return _rates(Z, values) | {"Lmean": mean[:, 0]}
 
     spread = propagate(method, life, names, seed=seed, noises=sample.noises(life, recruitment_sd))

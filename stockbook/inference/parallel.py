@@ -1,14 +1,41 @@
-"""Many fits at once, in this process or on any `concurrent.futures` executor."""
+"""How work uses the cores: many fits at once, and small matrix products on one thread."""
 
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from stockbook.core.arguments import instance_of
 from stockbook.core.language import Text
 from stockbook.core.progress import progress
+
+_lock = threading.Lock()
+_limit = ExitStack()
+_users = 0
+_controller = cache(ThreadpoolController)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """The limit is the whole process's, so it lasts until the last of its users is done."""
+    global _users
+    with _lock:
+        if not _users:
+            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _limit.close()
+
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")

@@ -1,1 +1,0 @@
-"""Leslie's and DeLury's regressions."""

@@ -1,1 +1,0 @@
-"""The length-based spawning potential ratio."""

@@ -1,1 +1,0 @@
-"""Total mortality from the catch curve, and from the mean length."""
