@@ -5,7 +5,7 @@ Names are imported on first use, so that `import stockbook` costs nothing.
 
 from stockbook.core.lazy import lazy_names as _lazy_names
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 _NAMES_BY_MODULE = {
     "core.errors": ("DataError", "DataWarning"),

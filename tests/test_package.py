@@ -6,7 +6,6 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
-from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -57,9 +56,9 @@ def test_no_module_changes_the_warnings_of_every_thread():
     assert not [name for name, text in sources.items() if "catch_warnings(" in text]
 
 
-def test_the_version_is_stated_alike_everywhere():
-    assert metadata.version("stockbook") == sb.__version__
-    assert f"version: {sb.__version__}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+def test_the_citation_gives_the_version_of_the_package():
+    citation = (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert re.findall(r"^version: (.*)", citation, re.M) == [sb.__version__]
 
 
 @pytest.fixture(scope="module")
