@@ -1,6 +1,5 @@
 """The lessons run, and their worked examples and solutions say what a student will find."""
 
-import ast
 import io
 import re
 import runpy
@@ -11,55 +10,15 @@ from pathlib import Path
 import docx
 import numpy as np
 import pytest
+from lessons import Lesson
 
 import stockbook as sb
 from stockbook import shipped
-from stockbook.translation import in_language
 
 LESSONS = sorted(shipped.COURSE.glob("[0-9]*.ipynb"))
 EVERY_LESSON = pytest.mark.parametrize("source", LESSONS, ids=lambda path: path.stem)
 Student = runpy.run_path(str(Path(__file__).parents[1] / "panels/conftest.py"))["Student"]
 SAMPLED = 0.12  # another computer makes other draws
-
-
-class Lesson:
-    """A lesson's text, and its panels once it has been run."""
-
-    def __init__(self, number, language="en"):
-        (source,) = shipped.COURSE.glob(f"{number}_*.ipynb")
-        self.cells = in_language(source, language)["cells"]
-        self.text = {cell["id"]: "".join(cell["source"]) for cell in self.cells}
-        self.names = {}
-
-    def tagged(self, tag):
-        return [cell for cell in self.cells if tag in cell["metadata"].get("tags", ())]
-
-    def run(self):
-        """Run All, in this process. It returns the value that each cell ends on."""
-        shown = []
-        for cell in (cell for cell in self.cells if cell["cell_type"] == "code"):
-            tree = ast.parse(self.text[cell["id"]])
-            last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-            exec(compile(tree, cell["id"], "exec"), self.names)
-            shown.append(last and eval(ast.unparse(last), self.names))
-        return [each for each in shown if each is not None]
-
-    def labels(self):
-        questions = " ".join(self.text[cell["id"]] for cell in self.tagged("exercise"))
-        questions = re.sub(r"\*\*\d\.\*\*", "", " ".join(questions.split()))
-        return set(re.findall(r"\*\*(.+?)\*\*", questions))
-
-    def says(self, cell, *values, within=0.005):
-        """The cell gives these values in this order, to its own rounding or `within` a share."""
-        prose = re.sub(r"\*Marking:\*.*", "", self.text[cell]).replace(",", "")
-        written = iter(re.findall(r"\d+(?:\.\d+)?", prose))
-
-        def matches(text, value):
-            rounding = min(0.5 * 10 ** -len(text.partition(".")[2]), 0.05 * value)
-            return abs(float(text) - value) <= max(within * value, rounding)
-
-        for value in values:
-            assert any(matches(text, value) for text in written), f"{cell} does not say {value}"
 
 
 @pytest.fixture
@@ -102,6 +61,15 @@ def schaefer(r, K, biomass, catches):
     for catch in catches:
         path.append(path[-1] + r * path[-1] * (1 - path[-1] / K) - catch)
     return path
+
+
+def test_a_figure_counts_only_in_its_own_sentence():
+    lesson = Lesson(0)
+    lesson.text["cell"] = "MSY is 1,250.5 t. The catch was 900 t, and is now 450 t."
+    lesson.says("cell", "MSY is {} t", 1250.5)
+    for words, value in [("MSY is {} t", 900), ("MSY is {}", 1), ("{} t", 900), ("K is {}", 900)]:
+        with pytest.raises(AssertionError):
+            lesson.says("cell", words, value)
 
 
 @EVERY_LESSON
@@ -172,10 +140,16 @@ def test_a_lesson_runs_in_french_and_its_exercises_name_what_is_on_screen(studen
 def test_the_practical(student):
     lesson = Lesson(0)
     (bench,) = lesson.run()
-    lesson.says("example", 1500 / 2000 / 0.6, 2000 * 0.6, 2000 * 0.6**2)
+    lesson.says("example", "(2,000 × 0.6) = {}", 1500 / 2000 / 0.6)
+    lesson.says("example", "would give 2,000 × 0.6 = {} t", 2000 * 0.6)
+    lesson.says("example", "0.6 × 0.6 = {} t", 2000 * 0.6**2)
     data = bench.result.stock.to_frame()
     catch, index = data["catch"], data["index"]
-    lesson.says("solution-1", catch.max(), index.max(), 100 * (1 - index[2014] / index.max()))
+    lesson.says("solution-1", "peaked in 1998, at {} t", catch.max())
+    fall = 100 * (1 - index[2014] / index.max())
+    lesson.says(
+        "solution-1", "from {} in 1994 to {} in 2014, or by {}%", index.max(), index[2014], fall
+    )
     assert (catch.idxmax(), index.idxmax()) == (1998, 1994)
 
     def diagnosis(fit):
@@ -188,8 +162,12 @@ def test_the_practical(student):
         after(student, bench, {"How was the stock in the first year?": answer})
         for answer in ("Lightly fished", "Depleted", "I do not know")
     )
-    found = np.ravel([diagnosis(fit) for fit in (unknown, light, depleted)])
-    lesson.says("solution-2", *found, within=0.03)
+    usual = diagnosis(unknown)
+    lesson.says("solution-2", "is about {}%, with a catch of at most {} t", *usual, within=0.03)
+    lesson.says("solution-2", "{}% and {} t for a lightly fished", *diagnosis(light), within=0.03)
+    lesson.says(
+        "solution-2", "a depleted one it is {}% and {} t", *diagnosis(depleted), within=0.03
+    )
     assert depleted.verdict == "warn"
 
     student.click(bench, "4. Diagnostics")
@@ -198,13 +176,18 @@ def test_the_practical(student):
     assert diagnostics.result.verdict == "warn"
     *rho, mase = diagnostics._retrospective.value.summary()["estimate"]
     assert np.abs(rho).max() < 0.05
-    lesson.says("solution-3", mase, found[1], *estimates(unknown, "MSY", "B_Bmsy"), within=0.03)
+    msy, status = estimates(unknown, "MSY", "B_Bmsy")
+    lesson.says("solution-3", "the MASE is about {}", mase, within=0.03)
+    lesson.says("solution-3", "is {} t, against an MSY of about {} t", usual[1], msy, within=0.03)
+    lesson.says("solution-3", "B/Bmsy near {}", status, within=0.03)
 
     student.click(bench, "1. Data")
     data.loc[2014, "index"], mistyped = 470, io.BytesIO()
     data.to_excel(mistyped)
     student.upload(bench._panels("data")[0], "gamba.xlsx", mistyped.getvalue())
-    lesson.says("solution-4", *diagnosis(bench.result), within=0.05)
+    chance, advice = diagnosis(bench.result)
+    lesson.says("solution-4", "overfished falls to about {}%", chance, within=0.05)
+    lesson.says("solution-4", "advice rises to about {} t", advice, within=0.05)
     assert bench.result.verdict == "pass"
     for step in ("4. Diagnostics", "5. Advice"):
         assert "out of date" in student.control(bench, step).tooltip
@@ -218,7 +201,7 @@ def test_the_practical(student):
     text = " ".join(paragraph.text for paragraph in annex.paragraphs)
     assert "My first annex" in text
     advised = re.search(r"In 2015, the catch should be at most ([\d,]+)", text)[1]
-    lesson.says("solution-5", float(advised.replace(",", "")), within=0.03)
+    lesson.says("solution-5", "at most {} t", float(advised.replace(",", "")), within=0.03)
 
 
 @pytest.mark.slow
@@ -228,32 +211,43 @@ def test_cpue(student):
     cpue = np.array([[0.5 * 20, 0.75 * 40], [0.4 * 17.5, 0.6 * 35]])
     nominal, standard = (cpue * [[0.8, 0.2], [0.2, 0.8]]).sum(axis=1), cpue.mean(axis=1)
     changes = [100 * abs(b / a - 1) for a, b in (nominal, standard, (20, 17.5))]
-    lesson.says("example", *cpue.ravel(), *nominal, changes[0], *standard, *changes[1:])
+    for cells, value in zip(
+        ("0.50 | 20", "0.75 | 40", "0.40 | 17.5", "0.60 | 35"), cpue.flat, strict=True
+    ):
+        lesson.says("example", cells + " | {} |", value)
+    lesson.says("example", "= {} to 0.2 × 7 + 0.8 × 21 = {}, a **rise of {}%", *nominal, changes[0])
+    lesson.says("example", "= {} to (7 + 21) / 2 = {}, a **fall of {}%", *standard, changes[1])
+    lesson.says("example", "a fall of only {}%", changes[2])
 
     def left(series):
         return 100 * series.tail(3).mean() / series.head(3).mean()
 
     trips = sb.indices.simulate_trips(seed=1)
     truth, full = left(sb.indices.true_index(trips)), glm.result
-    lesson.says("trips", truth)
+    lesson.says("trips", "the stock is at {}% of its level", truth)
     nominal = left(trips.groupby("year")["cpue"].mean())
-    lesson.says("solution-1", nominal, left(full.index["index"]), truth)
+    lesson.says("solution-1", "the nominal CPUE ends at {}%", nominal)
+    lesson.says(
+        "solution-1", "ends at {}%, close to the true {}%", left(full.index["index"]), truth
+    )
 
-    without = []
     for factor in ("power", "zone", "gear", "season"):
-        without.append(left(after(student, glm, {factor: False}, "Run").index["index"]))
+        without = left(after(student, glm, {factor: False}, "Run").index["index"])
+        lesson.says("solution-2", "{}% without the " + factor, without)
         student.set(glm, factor, True)
-    lesson.says("solution-2", *without)
 
     shares = full.tables()["anova"].loc["presence", "percent_of_explained"]
     assert shares.idxmax() == "gear"
-    lesson.says("solution-3", shares["gear"], shares["power"])
+    lesson.says("solution-3", "The gear, with {}%", shares["gear"])
+    lesson.says("solution-3", "against {}% for the power", shares["power"])
 
     plain = indices.result.index["index"]
     crept = after(student, indices, {"Creep, commercial (% a year)": "5"}).index["index"]
-    lesson.says("solution-4", 1.05**15, *plain[[1991, 2005]], *crept[[1991, 2005]])
+    lesson.says("solution-4", "{}$, so the stock has halved", 1.05**15)
+    lesson.says("solution-4", "Without creep, the index goes from {} to {}", *plain[[1991, 2005]])
+    lesson.says("solution-4", "With it, it goes from {} to {}", *crept[[1991, 2005]])
     assert crept.loc[:1990].equals(plain.loc[:1990])
-    lesson.says("solution-5", 100 * 0.7**2)
+    lesson.says("solution-5", "or {}% of its first level", 100 * 0.7**2)
 
 
 def test_production_curves(student):
@@ -261,25 +255,38 @@ def test_production_curves(student):
     _, panel = lesson.run()
     b = log(1 / 0.4) / 4000
     a = exp(b * 2000)
-    status = [0.4 * e / a, 6000 * b]
     gains = [100 * (1 - 1 / b / 6000), 100 * (a / e / b / 2400 - 1), 100 * (a / e / 0.4 - 1)]
-    lesson.says("example", b, a, 1 / b, 1 / b / 6000, a / e, a / e / b, *status, *gains)
-    lesson.says("solution-1", 0.4 * 50_000 / 4, schaefer(0.4, 50_000, 10_000, [5000])[1], 2000)
+    lesson.says("example", "= {} for each day", b)
+    lesson.says("example", "× 2,000) = {} t a day", a)
+    lesson.says("example", "The effort at MSY is $1/b$ = {} days", 1 / b)
+    lesson.says("example", "multiplier at MSY is 4,370 / 6,000 = {}", 1 / b / 6000)
+    lesson.says("example", "{} t a day, so MSY is 4,370 × 0.581 = {} t", a / e, a / e / b)
+    lesson.says("example", "the indices, 0.4 / 0.581 = {}", 0.4 * e / a)
+    lesson.says("example", "the efforts, 6,000 / 4,370 = {}", 6000 * b)
+    lesson.says("example", "{}% less effort, the fleet would in time land {}% more", *gains[:2])
+    lesson.says("example", "each day at sea would bring {}% more", gains[2])
+    lesson.says("solution-1", "MSY is {} t, Bmsy", 0.4 * 50_000 / 4)
+    lesson.says("solution-1", "it falls to {} t", schaefer(0.4, 50_000, 10_000, [5000])[1])
+    lesson.says("solution-1", "Fishing at Fmsy would take {} t", 0.2 * 10_000)
 
     fox, other = panel.result, after(student, panel, {"Production curve": "Schaefer"})
-    read = estimates(fox, "MSY", "B_Bmsy", "mf_MSY", "C_MSY")
-    lesson.says("solution-2", *read, *estimates(other, "MSY", "mf_MSY"))
+    lesson.says("solution-2", "MSY is {} t, B/Bmsy is {}", *estimates(fox, "MSY", "B_Bmsy"))
+    lesson.says("solution-2", "is {}, and the catch is {} of", *estimates(fox, "mf_MSY", "C_MSY"))
+    lesson.says("solution-2", "of {} t and a multiplier of {}", *estimates(other, "MSY", "mf_MSY"))
 
     student.choose(panel, "Production curve", "Fox")
     lag = "Lag: years of effort averaged"
     multipliers = [row(after(student, panel, {lag: years}), "mf_MSY") for years in (3, 1, 5)]
-    lesson.says("solution-3", multipliers[0][0], multipliers[1][0])
+    lesson.says("solution-3", "{} with a lag of 3", multipliers[0][0])
+    lesson.says("solution-3", "{} with a lag of 1", multipliers[1][0])
     assert all(lower < 1 < upper for _, lower, upper in multipliers)
 
     last_year = after(student, panel, {"Reference years": 1})
-    lesson.says("solution-4", *estimates(last_year, "mf_MSY", "MSY"))
+    lesson.says(
+        "solution-4", "becomes {}, and MSY is still {} t", *estimates(last_year, "mf_MSY", "MSY")
+    )
     assert "2014 index was filled in" in repr(last_year)
-    lesson.says("solution-5", 0.4 / log(50_000))
+    lesson.says("solution-5", "ln 50,000 = {}", 0.4 / log(50_000))
 
 
 @pytest.mark.slow
@@ -294,25 +301,34 @@ def test_equilibrium(student):
     b = (biomass[0] - biomass[3]) / 0.3
     a = 10_000 + 0.1 * b
     _, catch, _, capital = np.sum(table, axis=0)
-    lesson.says("example", *np.ravel(table), b, a, a / 2 / b, a * a / 4 / b, 100 * capital / catch)
+    for year, figures in enumerate(table, 1):
+        lesson.says("example", f"| {year} | 0.{year} |" + " {} |" * 4, *figures)
+    lesson.says("example", "/ 0.3 = {}", b)
+    lesson.says("example", "0.1 × 13,230 = {}", a)
+    lesson.says("example", "$a/(2b)$ = {}, and MSY $a^2/(4b)$ = {} t", a / 2 / b, a * a / 4 / b)
+    lesson.says("example", "{}% of all that was landed", 100 * capital / catch)
 
     def assessed(settings):
         return after(student, panel, settings, "Assess")
 
     fit, msy = panel.assessment.result, panel.truth["MSY"].iloc[-1]
-    lesson.says("solution-1", row(fit, "MSY")[0], msy, *row(fit, "MSY")[1:])
+    lesson.says("solution-1", "The estimate is {} t and the truth {} t", row(fit, "MSY")[0], msy)
+    lesson.says("solution-1", "The interval, from {} to {} t", *row(fit, "MSY")[1:])
     assert doubts(fit) == {"equilibrium": "warn"}
 
     exact = assessed({"Process error": "0", "Observation error": "0"})
-    lesson.says("solution-2", *row(exact, "MSY"))
+    lesson.says("solution-2", "now {} t, with an interval from {} to {} t", *row(exact, "MSY"))
 
     history = "History of the fishery"
     one_way = assessed({"Process error": "0.05", "Observation error": "0.15", "Method": "Dynamic"})
     recovery = assessed({history: "Effort rises, then is cut"})
-    lesson.says("solution-3", *row(one_way, "MSY"), *row(recovery, "MSY"), within=0.03)
+    estimate, *interval = row(one_way, "MSY")
+    lesson.says("solution-3", "no better, at {} t", estimate, within=0.03)
+    lesson.says("solution-3", "now runs from about {} to {} t", *interval, within=0.03)
+    lesson.says("solution-3", "{} t, between about {} and {} t", *row(recovery, "MSY"), within=0.03)
 
     steady = assessed({history: "Steady effort", "Method": "Equilibrium"})
-    lesson.says("solution-4", *estimates(steady, "MSY"))
+    lesson.says("solution-4", "an MSY of {} t", *estimates(steady, "MSY"))
     assert "Failed checks: Contrast in effort" in repr(steady)
 
     student.choose(panel, history, "Unfished: you decide")
@@ -321,7 +337,7 @@ def test_equilibrium(student):
         student.choose(panel, "Next effort (1 = effort at MSY)", effort)
         student.click(panel, "Fish")
     own, catches = assessed({"Method": "Dynamic"}), panel.result.catch.to_numpy()
-    lesson.says("solution-5", *estimates(own, "MSY"))
+    lesson.says("solution-5", "The estimate of MSY, {} t", *estimates(own, "MSY"))
     assert row(own, "MSY")[2] > 3 * msy and "Failed checks: Precision of status" in repr(own)
     assert catches[10] < catches[9] / 5 and catches[10:].max() < msy / 2
 
@@ -334,13 +350,22 @@ def test_priors(student):
     *likelihood, infinite = np.exp(-(z**2) / 2)
     yours, theirs = np.array([[0.25, 0.5, 0.25], [0.1, 0.2, 0.7]]) * likelihood
     table = np.column_stack([likelihood, yours, 100 * yours / yours.sum()])
-    lesson.says("example", z[0], yours.sum(), *table.ravel(), infinite)
-    lesson.says("solution-1", *100 * theirs / theirs.sum())
+    lesson.says("example", "/ 0.15 = {}", z[0])
+    lesson.says("example", "the three products, {}", yours.sum())
+    for cells, figures in zip(("0.25 | 0.6", "0.50 | 0.8", "0.25 | 0.9"), table, strict=True):
+        lesson.says("example", cells + " | {} | {} | {}%", *figures)
+    lesson.says("example", "still have a likelihood of {}", infinite)
+    lesson.says("solution-1", "the posterior is {}%, {}% and {}%", *100 * theirs / theirs.sum())
 
     usual = panel.result
     kobe, status = 100 * usual.kobe(), estimates(usual, "B_Bmsy", "F_Fmsy")
-    lesson.says("solution-2", kobe["yellow"], *status, within=SAMPLED)
-    lesson.says("solution-2", kobe["green"], kobe["red"], within=2 * SAMPLED)
+    lesson.says("solution-2", "without overfishing, at about {}%", kobe["yellow"], within=SAMPLED)
+    lesson.says("solution-2", "B/Bmsy near {}", status[0], within=SAMPLED)
+    lesson.says("solution-2", "F/Fmsy near {}", status[1], within=SAMPLED)
+    lesson.says(
+        "solution-2", "{}% chance that it is in the green", kobe["green"], within=2 * SAMPLED
+    )
+    lesson.says("solution-2", "{}% that it is in the red", kobe["red"], within=2 * SAMPLED)
 
     def share_of_prior(key):
         return np.ptp(np.log(row(usual, key))) / np.ptp(
@@ -355,15 +380,20 @@ def test_priors(student):
     for resilience in ("High resilience", "Low resilience"):
         student.click(panel, "Pin this run")
         runs.append(after(student, panel, {"Productivity": resilience}, "Run"))
-    pairs = np.transpose([estimates(fit, "K", "Fmsy", "MSY") for fit in runs])
-    lesson.says("solution-4", *pairs.ravel(), within=SAMPLED)
+    K, Fmsy, msy = np.transpose([estimates(fit, "K", "Fmsy", "MSY") for fit in runs])
+    lesson.says("solution-4", "K goes from about {} to {} t", *K, within=SAMPLED)
+    lesson.says("solution-4", "Fmsy from {} to {}", *Fmsy, within=SAMPLED)
+    lesson.says("solution-4", "MSY only goes from about {} to {} t", *msy, within=SAMPLED)
 
     student.choose(panel, "Productivity", "A prior on Fmsy")
     card = panel._priors.cards["K"]
     card.family.label = "Uniform"
     card.numbers["low"].value, card.numbers["high"].value = "2000", "15000"
     capped = after(student, panel, press="Run")
-    lesson.says("solution-5", *row(usual, "MSY")[1:], *row(capped, "MSY")[1:], within=2 * SAMPLED)
+    lesson.says(
+        "solution-5", "was from about {} to {} t", *row(usual, "MSY")[1:], within=2 * SAMPLED
+    )
+    lesson.says("solution-5", "is now from {} to {} t", *row(capped, "MSY")[1:], within=2 * SAMPLED)
     assert np.ptp(row(capped, "MSY")) < np.ptp(row(usual, "MSY")) / 2
     assert doubts(capped)["K_bounded"] == "warn"
     # Exercise 4 reads K and Fmsy for each pinned run.
@@ -379,8 +409,14 @@ def test_catch_only_methods(student):
         for r, K in [(0.4, 8000), (0.4, 12_000), (0.4, 30_000), (0.8, 9000)]
     )
     assert dead[3] < 0
-    lesson.says("example", *dead[:3], *viable, viable[3] / 12_000, *large, large[3] / 30_000, 1200)
-    lesson.says("solution-1", *fast, fast[3] / 9000, 0.8 * 9000 / 4)
+    lesson.says("example", "| 8,000 | {} | {} | {} | Nothing left", *dead[:3])
+    lesson.says("example", "| 12,000 | {} | {} | {} | {} | {} |", *viable, viable[3] / 12_000)
+    lesson.says("example", "| 30,000 | {} | {} | {} | {} | {} |", *large, large[3] / 30_000)
+    lesson.says("example", "0.4 × 12,000 / 4 = {} t", 0.4 * 12_000 / 4)
+    lesson.says(
+        "solution-1", "From {} t it goes to {}, {} and {} t, or {} $K$", *fast, fast[3] / 9000
+    )
+    lesson.says("solution-1", "Its MSY is {} t", 0.8 * 9000 / 4)
 
     usual = panel.result
     assert np.corrcoef(usual.draws["Fmsy"].ravel(), usual.draws["K"].ravel())[0, 1] < -0.7
@@ -388,19 +424,24 @@ def test_catch_only_methods(student):
     card = panel._priors.cards["final_depletion"]
     card.numbers["high"].value, card.numbers["low"].value = "0.7", "0.5"
     hopeful = after(student, panel, press="Run")
-    pairs = np.transpose([estimates(fit, "B_Bmsy", "MSY") for fit in (usual, hopeful)])
-    lesson.says("solution-3", *pairs.ravel(), within=0.03)
+    status, msy = np.transpose([estimates(fit, "B_Bmsy", "MSY") for fit in (usual, hopeful)])
+    lesson.says("solution-3", "B/Bmsy goes from about {} to {}", *status, within=0.03)
+    lesson.says("solution-3", "MSY goes from about {} to {} t", *msy, within=0.03)
 
     student.click(panel, "Back to default")
     low, high = (
         row(after(student, panel, {"Productivity": f"{each} resilience"}, "Run"), "MSY")
         for each in ("Low", "High")
     )
-    lesson.says("solution-4", low[0], high[0], *low[1:], within=0.05)
+    lesson.says(
+        "solution-4", "{} t with low resilience, and {} t with high", low[0], high[0], within=0.05
+    )
+    lesson.says("solution-4", "its interval, from about {} to {} t", *low[1:], within=0.05)
 
     catch = usual.stock.catch
     assert usual.priors["final_depletion"] == sb.Uniform(0.01, 0.4)
-    lesson.says("solution-5", catch.iloc[-1], catch.max(), within=0.02)
+    lesson.says("solution-5", "The last catch, about {} t", catch.iloc[-1], within=0.02)
+    lesson.says("solution-5", "the peak of {} t in 2001", catch.max(), within=0.02)
     assert catch.idxmax() == 2001
 
 
@@ -410,17 +451,29 @@ def test_depletion(student):
     heavy, steady, light = lesson.run()
     numbers = 10 * 0.8 ** np.arange(6)
     table = np.column_stack([5 * numbers, 0.2 * numbers, 10 - numbers])[:4]
-    lesson.says("example", *table.ravel(), 10 - numbers[4], numbers[4], 10 * numbers[5])
+    for week, figures in enumerate(table, 1):
+        lesson.says("example", f"| | {week} |" + " {} |" * 3, *figures)
+    lesson.says("example", "The four weeks took {} million", 10 - numbers[4])
+    lesson.says("example", "The escapement is {} million", numbers[4])
+    lesson.says("example", "would leave only {}%", 10 * numbers[5])
     first = 3 / (1 - 45 / 60)
-    lesson.says("solution-1", first, 0.4 * first, 0.6 * first - 3, 0.4 * 60)
+    lesson.says("solution-1", "there were {} million", first)
+    lesson.says(
+        "solution-1", "{} million must escape, so {} million more", 0.4 * first, 0.6 * first - 3
+    )
+    lesson.says("solution-1", "40% of 60, which is {}", 0.4 * 60)
 
     def millions(fit):
         return row(fit, "N1") / 1e6
 
     leslie = heavy.result
-    lesson.says("solution-2", *millions(leslie), *estimates(leslie, "R2"), *millions(steady.result))
+    lesson.says("solution-2", "The first gives {} million, from {} to {}", *millions(leslie))
+    lesson.says("solution-2", "an R² of {}", *estimates(leslie, "R2"))
+    lesson.says(
+        "solution-2", "The second gives {} million, from {} to {}", *millions(steady.result)
+    )
     assert doubts(leslie) == {} and "its interval is too narrow" in repr(leslie)
-    early = [lesson.names[name].numbers.iloc[1] for name in ("heavy", "steady")]
+    early = [lesson[name].numbers.iloc[1] for name in ("heavy", "steady")]
     assert early[0] < early[1]
 
     fits = []
@@ -428,14 +481,15 @@ def test_depletion(student):
         student.set(heavy, "Natural mortality by step", typed)
         fits.append(heavy.result)
         assert doubts(heavy.result) == {}
-    lesson.says("solution-3", millions(fits[0])[0], millions(fits[1])[0])
+    lesson.says("solution-3", "falls to {} million with 0,", millions(fits[0])[0])
+    lesson.says("solution-3", "rises to {} million with 0.2", millions(fits[1])[0])
 
     bayesian = millions(after(student, heavy, {"Method": "Bayesian"}, "Run"))
-    lesson.says("solution-4", *bayesian[1:], within=SAMPLED)
+    lesson.says("solution-4", "runs from about {} to {} million", *bayesian[1:], within=SAMPLED)
     assert bayesian[1] < 100 < bayesian[2]
 
     _, lower, upper = millions(light.result)
-    lesson.says("solution-5", lower, within=2 * SAMPLED)
+    lesson.says("solution-5", "runs from about {} million", lower, within=2 * SAMPLED)
     assert 600 < upper < 2500 and doubts(light.result)["depletion"] == "fail"
 
 
@@ -446,7 +500,8 @@ def test_how_often_leslie_holds_the_truth():
         _, lower, upper = row(sb.fit_depletion(season.seasons), "N1")
         return lower < 1e8 < upper
 
-    Lesson(6).says("steady", *(sum(held(cv, seed) for seed in range(100)) for cv in (0, 0.1)))
+    counts = (sum(held(cv, seed) for seed in range(100)) for cv in (0, 0.1))
+    Lesson(6).says("steady", "{} times without process error, and only {} times with it", *counts)
 
 
 @pytest.mark.slow
@@ -463,27 +518,43 @@ def test_lengths(student):
     ]
     years = table[1][0] - table[0][0]
     Z = (table[0][2] - table[1][2]) / years
-    lesson.says("example", age(40), age(42), *np.ravel(table), Z, Z - 0.3, log(500 / 70) / years)
+    lesson.says("example", "= {} years. At 42 cm it is {}", age(40), age(42))
+    lesson.says("example", "| 40 to 42 | 500 | {} | {} | {} |", *table[0])
+    lesson.says("example", "| 60 to 62 | 70 | {} | {} | {} |", *table[1])
+    lesson.says("example", "(7.19 − 3.59) = {} a year", Z)
+    lesson.says("example", "0.75 − 0.3 = {}", Z - 0.3)
+    lesson.says("example", "we would have found $Z$ = {}", log(500 / 70) / years)
     wait, weights = age(42) - age(30), [1e-5 * length**3 for length in (30, 42)]
     spared = exp(-0.3 * wait)
-    lesson.says("limit", weights[0], wait, weights[1], spared, 1000 * spared * weights[1])
+    lesson.says("limit", "each weighs {} kg", weights[0])
+    lesson.says("limit", "They need {} years to reach 42 cm and {} kg", wait, weights[1])
+    lesson.says("limit", "= {} survives the wait", spared)
+    lesson.says("limit", "have become {} kg", 1000 * spared * weights[1])
     by_mean = 0.2 * (80 - np.array([48, 52])) / (np.array([48, 52]) - 40)
-    lesson.says("solution-1", *by_mean, *(by_mean - 0.3) / 0.3)
+    lesson.says(
+        "solution-1", "is {} and {}, so $F/M$ is {} and {}", *by_mean, *(by_mean - 0.3) / 0.3
+    )
 
     low, high, usual = (after(student, curve, {"L∞ (cm)": each}) for each in ("72", "88", "80"))
-    lesson.says("solution-2", *(row(fit, "F_M")[0] for fit in (usual, low, high)))
+    lesson.says("solution-2", "$F/M$ is {} at 80 cm", *estimates(usual, "F_M"))
+    lesson.says(
+        "solution-2", "takes it to {} or to {}", *estimates(low, "F_M"), *estimates(high, "F_M")
+    )
     assert "depends most on “L∞ (cm)”" in " ".join(repr(usual).split())
 
     by_year = after(student, curve, {"Method": "LB-SPR"}).by_year()["SPR"]
-    lesson.says("solution-3", by_year[2023], by_year[2025])
+    lesson.says("solution-3", "The SPR goes from {} to {}", by_year[2023], by_year[2025])
 
     def spr(fit):
         return [*estimates(fit, "SPR"), fit.sizes.loc[42, "SPR"]]
 
-    costs = np.abs(estimates(limit.result, "first_year", "years_of_loss", "gain"))
-    lesson.says("solution-4", *costs, *spr(limit.result))
+    loss, years, gain = np.abs(estimates(limit.result, "first_year", "years_of_loss", "gain"))
+    lesson.says("solution-4", "falls by {}% in the first year", loss)
+    lesson.says("solution-4", "after {} years, and ends {}% higher", years, gain)
+    lesson.says("solution-4", "The SPR rises from {} to {}", *spr(limit.result))
     assert "probability of a gain is 70%" in " ".join(repr(limit.result).split())
 
     frail = after(student, limit, {"M (per year)": "0.45"})
-    lesson.says("solution-5", -row(frail, "gain")[0], *spr(frail))
+    lesson.says("solution-5", "the yield ends {}% lower", -row(frail, "gain")[0])
+    lesson.says("solution-5", "The SPR rises from {} to {}", *spr(frail))
     assert estimates(frail, "years_of_loss") == [np.inf]
