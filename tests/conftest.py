@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -13,12 +14,29 @@ os.environ["STOCKBOOK_WARM_UP"] = "0"
 SAMPLED = {"gamba_fit", "shared_fit"}
 
 
+def pytest_configure(config):
+    # xdist would hand out the files by their number of tests, which leaves the longest for last.
+    config.option.loadscopereorder = False
+
+
+def rough_seconds(item):
+    if item.get_closest_marker("end_to_end"):
+        return 15
+    return 0.1 if item.get_closest_marker("quick") else 1
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         is_marked = any(item.get_closest_marker(name) for name in ("slow", "end_to_end"))
         if not is_marked and not SAMPLED & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.quick)
+
+    # The longest files start first, so that the workers end together.
+    seconds = Counter()
+    for item in items:
+        seconds[item.path] += rough_seconds(item)
+    items.sort(key=lambda item: (-seconds[item.path], item.path))
 
 
 @pytest.fixture(autouse=True)

@@ -68,6 +68,7 @@ def checkout(tmp_path):
 
 @like_the_image
 @pytest.mark.end_to_end
+@pytest.mark.oldest_python
 def test_repo2docker_plans_an_image_from_the_folder(checkout):
     user = ["--user-name=student", "--user-id=1000"]
     dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", *user, str(checkout))
@@ -119,6 +120,7 @@ def jupyter_lab(start, environment, folder):
 
 @like_the_image
 @pytest.mark.end_to_end
+@pytest.mark.oldest_python
 def test_the_build_gives_a_warm_bilingual_course_that_opens_on_the_start_page(checkout, tmp_path):
     prefix = tmp_path / "environment"
     uv = [sys.executable, "-m", "uv"]

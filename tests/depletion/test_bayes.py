@@ -11,6 +11,7 @@ pytestmark = pytest.mark.slow
 JAGS = Path(__file__).parent / "reference"
 
 
+@pytest.mark.oldest_python
 def test_agrees_with_jags_on_the_reference_season(reference, reference_fit):
     jags = pd.read_csv(reference / "depletion_posterior.csv", index_col="quantity")
     ours, scaled = reference_fit.summary(), ["N1", "q", "cv"]
@@ -139,6 +140,7 @@ def test_the_daily_squid_season_converges_and_says_what_it_cannot_tell(validatio
     assert "step 86" in fit.checks().loc["residuals", "message"]  # one boat, 783 kg
 
 
+@pytest.mark.oldest_python
 def test_a_saved_fit_keeps_its_draws_and_model(reference_fit, reloaded):
     fit = reloaded(reference_fit)
     np.testing.assert_array_equal(fit.idata.posterior["N1"], reference_fit.draws["N1"])

@@ -46,6 +46,7 @@ def mixed():
 
 
 @pytest.mark.slow
+@pytest.mark.oldest_python
 def test_random_effect_recovers_the_truth(mixed):
     glm, _, fixed = mixed
     spreads = glm.tables()["spreads"]
@@ -152,6 +153,7 @@ def test_log_gamma_is_scipys():
 
 
 @pytest.mark.slow
+@pytest.mark.oldest_python
 def test_draws_survive_saving(mixed, tmp_path):
     glm = mixed[0]
     loaded = sb.load(glm.save(tmp_path / "glm.stockbook"))

@@ -4,6 +4,8 @@ from scipy.signal import lfilter
 
 from stockbook.inference.convergence import convergence_checks, convergence_table
 
+pytestmark = pytest.mark.oldest_python
+
 NOISE = np.random.default_rng(1).normal(size=(4, 4000))
 CALM = np.zeros(NOISE.shape, dtype=bool)
 

@@ -50,6 +50,7 @@ def test_noisy_weights_are_known_to_be_poor():
 
 
 @pytest.mark.parametrize("shape", [0.2, 0.5, 0.9])
+@pytest.mark.oldest_python
 def test_the_tail_is_measured_as_arviz_does(shape):
     from arviz_stats.base import array_stats
 

@@ -78,7 +78,10 @@ def own_annex(notebook):
     return words
 
 
-@pytest.mark.parametrize(("name", "language"), FINDINGS)
+@pytest.mark.parametrize(
+    ("name", "language"),
+    [pytest.param(*key, marks=[pytest.mark.oldest_python] * ("gamba" in key)) for key in FINDINGS],
+)
 def test_a_template_runs_and_gives_its_annex_in_three_formats(run_notebook, name, language):
     annex = sb.report.from_notebook(run_notebook(TEMPLATES[name], language))
     page = page_of(annex)

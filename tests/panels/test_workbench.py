@@ -256,6 +256,7 @@ def test_a_catch_typed_for_one_stock_is_not_used_for_another(student):
 
 
 @pytest.mark.slow
+@pytest.mark.oldest_python
 def test_a_folder_of_the_first_format_opens_whole(student):
     shutil.copytree(SAVED, "work")
     saved = json.loads((SAVED / "settings.json").read_text(encoding="utf-8"))["panels"]

@@ -62,6 +62,7 @@ def test_simulated_stocks_are_recovered():
 
 
 @pytest.mark.slow
+@pytest.mark.oldest_python
 def test_the_weighted_draws_agree_with_nuts(patchy):
     options = {
         "priors": {"final_depletion": sb.Beta(4, 8), "K": sb.Uniform(2e4, 2e5)},
@@ -89,6 +90,7 @@ def test_poor_weights_give_way_to_nuts(simulated, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.oldest_python
 def test_the_pymc_model_and_arviz_draws_are_there(result):
     assert set(MAIN) <= {variable.name for variable in result.model.deterministics}
     assert float(result.idata.posterior["MSY"].median()) == pytest.approx(medians(result)[2])

@@ -85,6 +85,7 @@ def test_poulpe_with_default_priors_converges_and_is_never_trusted(seed):
     ]
 
 
+@pytest.mark.oldest_python
 def test_defaults_converge_and_are_shown_as_defaults(gamba_fit):
     assert converged(gamba_fit)
     assert converged(sb.bayes_fox(sb.datasets.load("thiof_senegal"), seed=1))
@@ -123,6 +124,7 @@ def test_units_do_not_change_the_status(gamba, method):
         )
 
 
+@pytest.mark.oldest_python
 def test_the_pymc_model_has_the_density_of_the_written_equations():
     thiof = sb.datasets.load("thiof")
     stock = thiof.replace(
@@ -242,6 +244,7 @@ def test_a_closed_last_year_has_zero_f(gamba):
     assert fit.reference_points().loc["F_FSYcur", "estimate"] == 0
 
 
+@pytest.mark.oldest_python
 def test_idata_is_arvizs_own(gamba_fit):
     import arviz
 
@@ -265,6 +268,7 @@ def test_contradictory_options_are_refused(gamba, options, message):
         sb.bayes_fox(gamba, **options)
 
 
+@pytest.mark.oldest_python
 def test_moments_agree_with_arviz(gamba_fit):
     import arviz
 

@@ -15,6 +15,8 @@ import stockbook as sb
 from stockbook.core.kinds import CLASS_OF_KIND
 from stockbook.core.result import Result
 
+pytestmark = pytest.mark.oldest_python
+
 FILES = {path.stem: path for path in sorted(Path(__file__).parent.glob("*/*.stockbook"))}
 CHARTS = {
     "production.Assessment": "kobe",
