@@ -2,13 +2,13 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from urllib.parse import urlsplit
 
 import nbformat
 import psutil
@@ -16,6 +16,8 @@ import pytest
 from bs4 import BeautifulSoup
 
 PATIENCE = 300  # seconds: a first Bayesian fit compiles, on a machine that may be busy
+# With a function in place of a pattern, every request and kernel message would pass through Python.
+OUTSIDE = re.compile(r"^\w+://(?!127\.0\.0\.1(:\d+)?/)")
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -204,22 +206,24 @@ class Lab:
 
 
 @pytest.fixture
-def lab(browser, server):
+def blocked():
+    """The addresses that the page was kept from."""
+    return []
+
+
+@pytest.fixture
+def lab(browser, server, blocked):
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(1000 * PATIENCE)
-    outside = []
-
-    def is_outside(url):
-        return urlsplit(url).hostname not in ("127.0.0.1", None)
 
     def block(route):
-        outside.append(route.request.url)
+        blocked.append(route.request.url)
         route.abort()
 
-    context.route(is_outside, block)
-    context.route_web_socket(is_outside, lambda socket: outside.append(socket.url))
+    context.route(OUTSIDE, block)
+    context.route_web_socket(OUTSIDE, lambda socket: blocked.append(socket.url))
     lab = Lab(context.new_page(), *server)
     yield lab
     lab.close_kernels()
     context.close()
-    assert outside == []
+    assert blocked == []

@@ -57,3 +57,19 @@ def test_charts_have_tooltips_and_panels_give_excel_and_png(lab):
     image = lab.page.get_by_alt_text("catches and abundance index")
     assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 500
     assert lab.page.locator("[onpointermove]").count() == 0
+
+
+def test_the_page_is_kept_from_any_address_but_the_servers(lab, server, blocked):
+    lab.page.goto(f"{server[0]}login")
+    alias = server[0].replace("127.0.0.1", "localhost")
+    addresses = [alias, alias.replace("http", "ws")]
+    lab.page.evaluate(
+        "async ([page, socket]) => { await fetch(page).catch(() => {}); new WebSocket(socket) }",
+        addresses,
+    )
+    for _ in range(300):
+        if blocked == addresses:
+            break
+        lab.page.wait_for_timeout(100)
+    assert blocked == addresses
+    blocked.clear()
