@@ -1,8 +1,11 @@
+import hashlib
 import os
+import pickle
 from collections import Counter
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 import stockbook as sb
 
@@ -44,6 +47,31 @@ def english():
     sb.set_language("en")
     yield
     sb.set_language("en")
+
+
+@pytest.fixture
+def shared_draws(tmp_path_factory, monkeypatch):
+    """Tests that ask for this sample the same model, data, settings and seed once between them.
+
+    It is not for tests of the sampler or of seeds, which would then prove nothing.
+    """
+    from stockbook.inference import sampling
+
+    own, run = tmp_path_factory.getbasetemp(), sampling._run
+    folder = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def run_once(build, data, start, settings, seed):
+        arrays = [
+            (k, v.dtype.str, v.shape, v.tobytes()) for k, v in (*data.items(), *start.items())
+        ]
+        key = repr((build.__qualname__, arrays, settings, seed))
+        path = folder / f"draws-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                path.write_bytes(pickle.dumps(run(build, data, start, settings, seed)))
+        return pickle.loads(path.read_bytes())
+
+    monkeypatch.setattr(sampling, "_run", run_once)
 
 
 @pytest.fixture(scope="session")

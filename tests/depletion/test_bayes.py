@@ -71,6 +71,7 @@ def test_default_priors_scale_with_the_data(reference_season):
 
 
 @pytest.mark.parametrize("variant", ["shared", "hierarchical"])
+@pytest.mark.usefixtures("shared_draws")
 def test_pooling_21_seasons_converges_on_the_truth(example, shared_fit, variant, converged):
     fit = shared_fit
     if variant != "shared":

@@ -107,6 +107,7 @@ def test_a_lesson_has_a_duration_and_readings_and_the_same_numbers_in_french(sou
 
 @pytest.mark.end_to_end
 @EVERY_LESSON
+@pytest.mark.usefixtures("shared_draws")
 def test_a_lesson_runs_in_french_and_its_exercises_name_what_is_on_screen(student, source):
     lesson = Lesson(source.name[0], "fr")
     with warnings.catch_warnings(record=True) as raised:
@@ -343,6 +344,7 @@ def test_equilibrium(student):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("shared_draws")
 def test_priors(student):
     lesson = Lesson(4)
     (panel,) = lesson.run()
@@ -446,6 +448,7 @@ def test_catch_only_methods(student):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("shared_draws")
 def test_depletion(student):
     lesson = Lesson(6)
     heavy, steady, light = lesson.run()
