@@ -12,20 +12,21 @@ from typing import Any, NoReturn
 from stockbook import __version__, shipped
 from stockbook.core.errors import DataError, warnings_to
 from stockbook.core.files import as_path, write_atomically
-from stockbook.core.language import LANGUAGES, Text, get_language, say, using_language
+from stockbook.core.habits import NO_BREAK_SPACE, language_like
+from stockbook.core.language import LANGUAGES, Text, get_language, refusal, say, using_language
 
 _LAB_FOLDER = "stockbook-notebooks"
 _CLASS_FOLDER = "stockbook-class"
 # argparse speaks only English, so its own phrases are replaced after it has formed them.
-_ARGPARSE_FRENCH = {
-    "the following arguments are required:": "il manque :",
-    "unrecognized arguments:": "arguments inconnus :",
-    "invalid choice:": "choix incorrect :",
-    "invalid int value:": "un nombre entier est attendu :",
-    "choose from": "choisissez parmi",
-    "expected one argument": "une valeur est attendue",
-    "ignored explicit argument": "cette option ne prend pas la valeur",
-}
+_ARGPARSE_PHRASES = (
+    say("the following arguments are required:"),
+    say("unrecognized arguments:"),
+    say("invalid choice:"),
+    say("invalid int value:"),
+    say("choose from"),
+    say("expected one argument"),
+    say("ignored explicit argument"),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,10 +48,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             return int(options.run(options))
         except DataError as error:
-            print(say("Error: {text}", "Erreur : {text}", text=error.text), file=sys.stderr)
+            print(say("Error: {text}", text=error.text), file=sys.stderr)
             return 1
         except KeyboardInterrupt:
-            print(say("Interrupted.", "Interrompu."), file=sys.stderr)
+            print(say("Interrupted."), file=sys.stderr)
             return 130
 
 
@@ -68,16 +69,16 @@ def _usual_language() -> str:
         setting = setting or locale.getlocale()[0]
     except ValueError:
         setting = None
-    return "fr" if (setting or "").lower().startswith("fr") else "en"
+    return language_like(setting)
 
 
 def _print_warning(text: Text) -> None:
-    print(say("Warning: {text}", "Attention : {text}", text=text), file=sys.stderr)
+    print(say("Warning: {text}", text=text), file=sys.stderr)
 
 
 class _Help(argparse.HelpFormatter):
     def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
-        heading = str(say("usage: ", "usage : ")) if prefix is None else prefix
+        heading = str(say("usage: ")) if prefix is None else prefix
         super().add_usage(usage, actions, groups, heading)
 
 
@@ -86,38 +87,31 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**settings, add_help=False, allow_abbrev=False, formatter_class=_Help)
         space = " " if get_language() == "fr" else ""
         self._positionals.title, self._optionals.title = f"arguments{space}", f"options{space}"
-        self.add("-h", "--help", action="help", about=say("show this help", "afficher cette aide"))
+        self.add("-h", "--help", action="help", about=say("show this help"))
         self.add(
             "--lang",
             choices=LANGUAGES,
-            about=say(
-                "language (default: STOCKBOOK_LANGUAGE, or else the computer's)",
-                "langue (par défaut : STOCKBOOK_LANGUAGE, ou sinon celle de l'ordinateur)",
-            ),
+            about=say("language (default: STOCKBOOK_LANGUAGE, or else the computer's)"),
         )
 
     def add(self, *names: str, about: Text, **settings: Any) -> None:
         self.add_argument(*names, help=str(about), **settings)
 
     def error(self, message: str) -> NoReturn:
-        french = message
-        for phrase, translation in _ARGPARSE_FRENCH.items():
-            french = french.replace(phrase, translation)
-        text = say("Error: {text}", "Erreur : {text}", text=Text(message, french))
+        for phrase in _ARGPARSE_PHRASES:
+            message = message.replace(phrase.en, str(phrase).replace(NO_BREAK_SPACE, " "))
+        text = say("Error: {text}", text=message)
         self.exit(2, f"{self.format_usage()}{text}\n")
 
 
 def _parser() -> _Parser:
-    purpose = say(
-        "Assess fish stocks with little data, in Jupyter.",
-        "Évaluer des stocks halieutiques avec peu de données, dans Jupyter.",
-    )
+    purpose = say("Assess fish stocks with little data, in Jupyter.")
     parser = _Parser(prog="stockbook", description=str(purpose))
     parser.add(
         "--version",
         action="version",
         version=f"stockbook {__version__}",
-        about=say("show the version", "afficher la version"),
+        about=say("show the version"),
     )
     commands = parser.add_subparsers(dest="command", metavar="{new,annex,report,lab,class}")
 
@@ -126,26 +120,13 @@ def _parser() -> _Parser:
         added.set_defaults(run=run)
         return added
 
-    _describe_new(command("new", _new, say("copy a template to work on", "copier un canevas")))
-    _describe_annex(
-        command(
-            "annex", _annex, say("write an assessment's annex", "écrire l'annexe d'une évaluation")
-        )
-    )
-    about = say(
-        "assess every stock of a workbook, and write a working group's report",
-        "évaluer tous les stocks d'un classeur, et écrire le rapport d'un groupe de travail",
-    )
+    _describe_new(command("new", _new, say("copy a template to work on")))
+    _describe_annex(command("annex", _annex, say("write an assessment's annex")))
+    about = say("assess every stock of a workbook, and write a working group's report")
     _describe_report(command("report", _report, about))
-    about = say(
-        "open the course and the templates in JupyterLab",
-        "ouvrir le cours et les canevas dans JupyterLab",
-    )
+    about = say("open the course and the templates in JupyterLab")
     _describe_lab(command("lab", _lab, about))
-    about = say(
-        "write each student's data and lessons, and the teacher's key",
-        "écrire les données et les leçons de chaque étudiant, et le corrigé de l'enseignant",
-    )
+    about = say("write each student's data and lessons, and the teacher's key")
     _describe_class(command("class", _class, about))
     return parser
 
@@ -153,18 +134,15 @@ def _parser() -> _Parser:
 def _describe_new(parser: _Parser) -> None:
     parser.add(
         "template",
-        metavar=str(say("TEMPLATE", "CANEVAS")),
-        about=say("one of: {names}", "au choix : {names}", names=list(shipped.templates())),
+        metavar=str(say("TEMPLATE")),
+        about=say("one of: {names}", names=list(shipped.templates())),
     )
     parser.add(
         "path",
         nargs="?",
         default=".",
-        metavar=str(say("PATH", "CHEMIN")),
-        about=say(
-            "the new notebook, or a folder for it (default: here)",
-            "le nouveau notebook, ou son dossier (par défaut : ici)",
-        ),
+        metavar=str(say("PATH")),
+        about=say("the new notebook, or a folder for it (default: here)"),
     )
 
 
@@ -173,46 +151,38 @@ def _describe_annex(parser: _Parser) -> None:
         "notebook",
         metavar="SOURCE",
         about=say(
-            "a workbench's folder or zip, an .ipynb file or, with --execute, a template's name",
-            "le dossier ou le zip d'un atelier, un fichier .ipynb ou, avec --execute, le nom d'un "
-            "canevas",
+            "a workbench's folder or zip, an .ipynb file or, with --execute, a template's name"
         ),
     )
     parser.add(
         "--execute",
         action="store_true",
-        about=say(
-            "run the notebook first; its file is not changed",
-            "exécuter d'abord le notebook ; son fichier n'est pas modifié",
-        ),
+        about=say("run the notebook first; its file is not changed"),
     )
     _describe_output(
         parser,
-        say("default: beside the source", "par défaut : à côté de la source"),
-        say("replace an existing annex", "remplacer une annexe existante"),
+        say("default: beside the source"),
+        say("replace an existing annex"),
     )
 
 
 def _describe_report(parser: _Parser) -> None:
     parser.add(
         "file",
-        metavar=str(say("FILE", "FICHIER")),
-        about=say(
-            "an Excel or CSV file, with a sheet for each stock or a column of their names",
-            "un fichier Excel ou CSV, avec une feuille par stock ou une colonne de leurs noms",
-        ),
+        metavar=str(say("FILE")),
+        about=say("an Excel or CSV file, with a sheet for each stock or a column of their names"),
     )
     parser.add(
         "--seed",
         type=int,
         default=1,
         metavar="N",
-        about=say("the random seed (default: 1)", "la graine aléatoire (par défaut : 1)"),
+        about=say("the random seed (default: 1)"),
     )
     _describe_output(
         parser,
-        say("default: the file's folder", "par défaut : le dossier du fichier"),
-        say("replace an existing report", "remplacer un rapport existant"),
+        say("default: the file's folder"),
+        say("replace an existing report"),
     )
 
 
@@ -221,11 +191,11 @@ def _describe_output(parser: _Parser, usual_folder: Text, replacing: Text) -> No
         "--to",
         default="html,docx,pdf",
         metavar="FORMATS",
-        about=say("default: html,docx,pdf", "par défaut : html,docx,pdf"),
+        about=say("default: html,docx,pdf"),
     )
     parser.add(
         "--output-dir",
-        metavar=str(say("FOLDER", "DOSSIER")),
+        metavar=str(say("FOLDER")),
         about=usual_folder,
     )
     parser.add("--overwrite", action="store_true", about=replacing)
@@ -236,47 +206,37 @@ def _describe_lab(parser: _Parser) -> None:
         "folder",
         nargs="?",
         default=_LAB_FOLDER,
-        metavar=str(say("FOLDER", "DOSSIER")),
+        metavar=str(say("FOLDER")),
         about=say(
-            "where the notebooks go; none is ever replaced (default: {name})",
-            "où placer les notebooks ; aucun n'est jamais remplacé (par défaut : {name})",
-            name=_LAB_FOLDER,
+            "where the notebooks go; none is ever replaced (default: {name})", name=_LAB_FOLDER
         ),
     )
     parser.add(
         "--no-launch",
         action="store_true",
-        about=say("do not start JupyterLab", "ne pas lancer JupyterLab"),
+        about=say("do not start JupyterLab"),
     )
-    parser.epilog = str(
-        say("Options after -- go to JupyterLab.", "Les options après -- vont à JupyterLab.")
-    )
+    parser.epilog = str(say("Options after -- go to JupyterLab."))
 
 
 def _describe_class(parser: _Parser) -> None:
     parser.add(
         "names",
         nargs="+",
-        metavar=str(say("NAMES", "NOMS")),
-        about=say(
-            "a text, CSV or Excel file with one student a row, or each name in quotes",
-            "un fichier texte, CSV ou Excel avec un étudiant par ligne, ou chaque nom entre "
-            "guillemets",
-        ),
+        metavar=str(say("NAMES")),
+        about=say("a text, CSV or Excel file with one student a row, or each name in quotes"),
     )
     parser.add(
         "--sheet",
-        metavar=str(say("SHEET", "FEUILLE")),
-        about=say("the sheet that has the names", "la feuille qui contient les noms"),
+        metavar=str(say("SHEET")),
+        about=say("the sheet that has the names"),
     )
     parser.add(
         "--output-dir",
         default=_CLASS_FOLDER,
-        metavar=str(say("FOLDER", "DOSSIER")),
+        metavar=str(say("FOLDER")),
         about=say(
             "a class that is there gains the new names, and loses nothing (default: {name})",
-            "une classe qui s'y trouve gagne les nouveaux noms, et ne perd rien (par défaut : "
-            "{name})",
             name=_CLASS_FOLDER,
         ),
     )
@@ -284,27 +244,22 @@ def _describe_class(parser: _Parser) -> None:
         "--seed",
         type=int,
         metavar="N",
-        about=say(
-            "the class's seed (default: a secret one, printed in the key)",
-            "la graine de la classe (par défaut : une graine secrète, inscrite dans le corrigé)",
-        ),
+        about=say("the class's seed (default: a secret one, printed in the key)"),
     )
 
 
 def _report_written(path: Path) -> None:
-    print(say("Written: {path}", "Fichier écrit : {path}", path=path))
+    print(say("Written: {path}", path=path))
 
 
 def _new(options: argparse.Namespace) -> int:
     source = shipped.templates().get(options.template.lower().removesuffix(".ipynb"))
     if source is None:
-        raise DataError(
-            say(
-                "There is no template “{name}”. Choose among: {names}.",
-                "Il n'y a pas de canevas « {name} ». Choisissez parmi : {names}.",
-                name=options.template,
-                names=list(shipped.templates()),
-            )
+        raise refusal(
+            "There is no template “{name}”.",
+            "Choose among: {names}.",
+            name=options.template,
+            names=list(shipped.templates()),
         )
     target = as_path(options.path)
     if target.is_dir() or options.path.endswith(("/", os.sep)):
@@ -312,12 +267,8 @@ def _new(options: argparse.Namespace) -> int:
     elif target.suffix.lower() != ".ipynb":
         target = target.with_name(f"{target.name}.ipynb")
     if target.exists():
-        raise DataError(
-            say(
-                "“{path}” already exists. Give another name after the template's.",
-                "« {path} » existe déjà. Donnez un autre nom après celui du canevas.",
-                path=target,
-            )
+        raise refusal(
+            "“{path}” already exists.", "Give another name after the template's.", path=target
         )
     shipped.make_folder(target.parent)
     write_atomically(target, shipped.notebook_bytes(source, get_language()), overwrite=False)

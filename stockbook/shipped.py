@@ -5,9 +5,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from stockbook.core.errors import DataError
 from stockbook.core.files import write_atomically
-from stockbook.core.language import LANGUAGES, say
+from stockbook.core.language import LANGUAGES, refusal, say
 from stockbook.start_page import START_PAGE, start_page
 from stockbook.translation import in_language
 
@@ -19,7 +18,7 @@ _ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.
 TEMPLATES = _ROOT / "templates"
 COURSE = _ROOT / "notebooks"
 ASSIGNMENT = COURSE / "class" / "assignment.ipynb"
-ASSIGNMENT_NAME = say("assignment.ipynb", "devoir.ipynb")
+ASSIGNMENT_NAME = say("assignment.ipynb")
 _LAYOUT = TEMPLATES / "annex"
 
 
@@ -46,7 +45,7 @@ def translated_sources() -> list[Path]:
 
 def assignment_in(folder: Path) -> tuple[str, str] | None:
     """The name and the language of the assignment, if `stockbook class` wrote this folder."""
-    names = ((getattr(ASSIGNMENT_NAME, language), language) for language in LANGUAGES)
+    names = ((ASSIGNMENT_NAME.words(language), language) for language in LANGUAGES)
     # A teacher's own assignment.ipynb does not come with the lessons beside it.
     has_lessons = any((folder / source.name).is_file() for source in lessons())
     return next((found for found in names if has_lessons and (folder / found[0]).is_file()), None)
@@ -63,13 +62,11 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise DataError(
-            say(
-                "The folder “{folder}” cannot be created ({reason}). Choose another.",
-                "Impossible de créer le dossier « {folder} » ({reason}). Choisissez-en un autre.",
-                folder=folder,
-                reason=error.strerror,
-            )
+        raise refusal(
+            "The folder “{folder}” cannot be created ({reason}).",
+            "Choose another.",
+            folder=folder,
+            reason=error.strerror,
         ) from error
 
 

@@ -37,40 +37,12 @@ Full assessments in code, which take your own file.
 
 {templates}
 """,
-        """\
-# stockbook
-
-Évaluer un stock halieutique avec peu de données, sans écrire de code. \
-<small>[English](../en/{start})</small>
-
-## [Ouvrir l'atelier]({workbench})
-
-Il s'ouvre sur un exemple déjà évalué. Importez-y votre tableur, puis suivez les étapes jusqu'à \
-l'annexe. Chaque modification est enregistrée aussitôt.
-
-> **Sur Binder**, tout est effacé après une dizaine de minutes d'inactivité. Avant de partir, \
-téléchargez le zip de votre travail depuis l'atelier, et ouvrez-le la fois suivante. C'est un \
-service public : n'y déposez pas de données confidentielles.
-
-### Le cours
-
-Ouvrez une leçon, choisissez le menu *Exécution > Exécuter toutes les cellules*, puis servez-vous \
-de ses panneaux.
-
-{lessons}
-
-### Les canevas
-
-Des évaluations complètes, en code, où placer votre fichier.
-
-{templates}
-""",
         start=START_PAGE,
         workbench=WORKBENCH,
         lessons=_links(lessons),
         templates=_links(templates),
     )
-    return str(getattr(page, language))
+    return page.words(language)
 
 
 def _links(titles: Mapping[str, str]) -> str:

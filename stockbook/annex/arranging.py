@@ -90,7 +90,7 @@ def with_appendix(items: Sequence[Item]) -> list[Item]:
         else:
             pointer = None if isinstance(item, Heading) else pointer
             body.append(item)
-    heading = Heading(words(str(say("Appendix", "Appendice"))), 1)
+    heading = Heading(words(str(say("Appendix"))), 1)
     return [*body, heading, *appendix] if appendix else body
 
 
@@ -99,16 +99,11 @@ def _is_detail(grid: Grid) -> bool:
 
 
 def _pointer(first: int, last: int, inputs: bool) -> Remark:
-    tables = say("Table {n}", "tableau {n}", n=first)
+    tables = say("Table {n}", n=first)
     if last > first:
-        tables = say("Tables {a}–{b}", "tableaux {a} à {b}", a=first, b=last)
-    what = say("The data", "Les données") if inputs else say("Details", "Les détails")
-    text = say(
-        "{what} are in the appendix, {tables}.",
-        "{what} sont en appendice, {tables}.",
-        what=what,
-        tables=tables,
-    )
+        tables = say("Tables {a}–{b}", a=first, b=last)
+    what = say("The data") if inputs else say("Details")
+    text = say("{what} are in the appendix, {tables}.", what=what, tables=tables)
     return Remark(str(text), "note")
 
 

@@ -23,7 +23,6 @@ from stockbook.annex.items import (
 )
 from stockbook.annex.outputs import Contents
 from stockbook.annex.pandoc import node, plain, printable, words
-from stockbook.annex.plain import in_plain_words
 from stockbook.annex.summary import first_page
 from stockbook.annex.title import annex_label, details
 from stockbook.core.digest import Digest
@@ -45,7 +44,7 @@ def assemble(
     opening = _opening_title(items)
     if opening and own.setdefault("title", opening).split() == opening.split():
         del items[0]
-    untitled = default_title or str(say("Stock assessment", "Évaluation de stock"))
+    untitled = default_title or str(say("Stock assessment"))
     fields = on_one_line({"title": untitled, **own, **overrides})
     mismatches = inconsistencies(contents.digests, fields)
     for text in mismatches:
@@ -55,7 +54,7 @@ def assemble(
     sheet = first_page(contents.digests, fields.get("stock", ""), room)
     front = [*alarms, *sheet.items]
     if sheet.overflow:
-        heading = Heading(words(str(say("Further caveats", "Autres réserves"))), 1)
+        heading = Heading(words(str(say("Further caveats"))), 1)
         front += [heading, *(Remark(text, "caveat") for text in sheet.overflow)]
     evidence = said_once(_captioned(items, fields["title"]), front)
     evidence = _levelled(evidence) + _reading_notes(contents.digests, [*front, *evidence])
@@ -94,13 +93,13 @@ def room_below(fields: Mapping[str, str]) -> float:
 def _reading_notes(digests: Sequence[Digest], printed: Sequence[Item]) -> list[Item]:
     """What could change a result must be printed, even where no card shows it."""
     told = Told(printed)
-    notes = dict.fromkeys((d.name, in_plain_words(n)) for d in digests for n in d.reading_notes)
+    notes = dict.fromkeys((d.name, n) for d in digests for n in d.reading_notes)
     missing = [
-        Remark(str(say("{name}. {note}", "{name}. {note}", name=name, note=note)), "note")
+        Remark(str(say("{name}. {note}", name=name, note=note)), "note")
         for name, note in notes
         if not told.has(note, name)
     ]
-    heading = Heading(words(str(say("How the data were read", "Lecture des données"))), 1)
+    heading = Heading(words(str(say("How the data were read"))), 1)
     return [heading, *missing] if missing else []
 
 
@@ -150,15 +149,9 @@ def _numbered(items: list[Item]) -> list[Item]:
 
 def closing_record(records: Sequence[Mapping[str, Any]]) -> list[Item]:
     """The seeds, data hashes and versions of every computation."""
-    items: list[Item] = [Heading(words(str(say("Reproducibility", "Reproductibilité"))), 1)]
+    items: list[Item] = [Heading(words(str(say("Reproducibility"))), 1)]
     lines = [_software(records)] if records else []
-    lines.append(
-        say(
-            "Annex written by stockbook {version}.",
-            "Annexe produite par stockbook {version}.",
-            version=__version__,
-        )
-    )
+    lines.append(say("Annex written by stockbook {version}.", version=__version__))
     if records:
         items.append(_record_table(records))
     return [*items, Prose(node("Para", words(" ".join(map(str, lines)))))]
@@ -170,21 +163,18 @@ def _record_table(records: Sequence[Mapping[str, Any]]) -> Grid:
             record["function"],
             MISSING if record["seed"] is None else str(record["seed"]),
             record["data_hash"],
-            str(say("simulated", "simulées") if record["simulated"] else ""),
+            str(say("simulated") if record["simulated"] else ""),
         )
         for record in records
     )
     header = [
-        say("Computation", "Calcul"),
-        say("Random seed", "Graine aléatoire"),
-        say("Data hash", "Empreinte des données"),
+        say("Computation"),
+        say("Random seed"),
+        say("Data hash"),
     ]
     if any(row[3] for row in rows):
-        header.append(say("Data", "Données"))
-    caption = say(
-        "The computations behind this annex. The hash changes with any input value.",
-        "Calculs à l'origine de cette annexe. L'empreinte change avec toute valeur d'entrée.",
-    )
+        header.append(say("Data"))
+    caption = say("The computations behind this annex. The hash changes with any input value.")
     return Grid(
         caption=words(str(caption)),
         header=[words(str(label)) for label in header],
@@ -198,4 +188,4 @@ def _software(records: Sequence[Mapping[str, Any]]) -> Text:
     used = {pair for record in records for pair in record["versions"].items()}
     ordered = sorted(used, key=lambda pair: (pair[0] != "stockbook", pair[0] != "python", pair))
     versions = ", ".join(f"{name} {version}" for name, version in ordered)
-    return say("Computed with {versions}.", "Calculs faits avec {versions}.", versions=versions)
+    return say("Computed with {versions}.", versions=versions)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stockbook.annex.plain import in_plain_words
 from stockbook.core.digest import ASKED, Digest
 from stockbook.core.language import Text, listing, number, say
 
@@ -16,15 +15,14 @@ def caveats_of(lead: Digest, kin: Sequence[Digest]) -> list[str]:
     own = [lead, *(each for each in kin if lead.fit and each.fit == lead.fit)]
     doubts = [doubt for each in own for doubt in each.doubts]
     failures, warnings = (
-        [in_plain_words(message) for _, status, message in doubts if status == level]
-        for level in ("fail", "warn")
+        [message for _, status, message in doubts if status == level] for level in ("fail", "warn")
     )
     others = _other_fits(lead, kin)
     status = _status(lead, kin)
     found = [
         *failures,
         *_disagreement(status, [each for each in others if each.role != "variant"]),
-        *(in_plain_words(text) for each in kin for text in each.reading_warnings),
+        *(text for each in kin for text in each.reading_warnings),
         *warnings,
         *(text for each in kin if not each.fit for text in each.limits),
         *_other_advice(lead, kin),
@@ -70,7 +68,6 @@ def _differs(status: dict[str, float], other: dict[str, float]) -> bool:
 def _figures(status: dict[str, float]) -> Text:
     return say(
         "{state} (B/Bmsy {b}, F/Fmsy {f}, MSY {msy})",
-        "{state} (B/Bpme {b} ; F/Fpme {f} ; PME {msy})",
         state=status["state"],
         b=number(status["B_Bmsy"], 2),
         f=number(status["F_Fmsy"], 2),
@@ -83,30 +80,25 @@ def _disagreement(status: dict[str, float], fits: Sequence[Digest]) -> list[Text
     if not apart:
         return []
     readings = [
-        say("“{fit}”: {it}.", "« {fit} » : {it}.", fit=_label(fit), it=_figures(fit.status))
+        say("“{fit}”: {it}.", fit=_label(fit), it=_figures(fit.status))
         for fit in apart[:_MOST_NAMED]
     ]
     more = len(apart) - len(readings)
-    readings += [say("So do {n} more.", "De même pour {n} autres.", n=more)] * bool(more)
-    opening = say("Other methods do give a state.", "D'autres méthodes donnent un état.")
+    readings += [say("So do {n} more.", n=more)] * bool(more)
+    opening = say("Other methods do give a state.")
     if status:
-        opening = say(
-            "The methods disagree. The fit used here: {it}.",
-            "Les méthodes sont en désaccord. Ajustement retenu : {it}.",
-            it=_figures(status),
-        )
-    return [say("{a} {b}", "{a} {b}", a=opening, b=" ".join(map(str, readings)))]
+        opening = say("The methods disagree. The fit used here: {it}.", it=_figures(status))
+    return [say("{a} {b}", a=opening, b=" ".join(map(str, readings)))]
 
 
 def _quoted(fits: Sequence[Digest]) -> Text:
-    return listing([say("“{x}”", "« {x} »", x=_label(fit)) for fit in fits], _MOST_NAMED)
+    return listing([say("“{x}”", x=_label(fit)) for fit in fits], _MOST_NAMED)
 
 
 def _sensitivity(status: dict[str, float], variants: Sequence[Digest]) -> list[Text]:
     apart = [each for each in variants if status and each.status and _differs(status, each.status)]
     text = say(
         "The diagnosis changes in {n} of {total} variants of the assumptions: {names}.",
-        "Le diagnostic change dans {n} variantes des hypothèses sur {total} : {names}.",
         n=len(apart),
         total=len(variants),
         names=_quoted(apart),
@@ -115,18 +107,11 @@ def _sensitivity(status: dict[str, float], variants: Sequence[Digest]) -> list[T
 
 
 def _set_aside(failed: Sequence[Digest]) -> list[Text]:
-    text = say(
-        "Fits set aside, having failed a check: {names}.",
-        "Ajustements écartés, en échec à un contrôle : {names}.",
-        names=_quoted(failed),
-    )
+    text = say("Fits set aside, having failed a check: {names}.", names=_quoted(failed))
     return [text] if failed else []
 
 
 def _other_advice(lead: Digest, kin: Sequence[Digest]) -> list[Text]:
     others = {each.advice for each in kin if each.rank >= ASKED} - {lead.advice}
-    text = say(
-        "Other rules or assumptions, further on, lead to other advice.",
-        "D'autres règles ou hypothèses, plus loin, conduisent à un autre avis.",
-    )
+    text = say("Other rules or assumptions, further on, lead to other advice.")
     return [text] if others else []

@@ -11,10 +11,9 @@ from stockbook import shipped
 from stockbook.annex.export import FORMATS, Annex
 from stockbook.annex.notebook import open_notebook, read_document
 from stockbook.core.arguments import one_of
-from stockbook.core.errors import DataError
 from stockbook.core.files import as_path
 from stockbook.core.folder import SETTINGS
-from stockbook.core.language import get_language, say
+from stockbook.core.language import get_language, refusal
 
 
 def write_annex(
@@ -57,12 +56,7 @@ def write_computed(
     """Write an annex beside the folder or file that it is computed from, under the same name."""
     targets = _targets(path, _formats(formats), output_folder, overwrite)
     if path.resolve() in (target.resolve() for target in targets):  # a workbook saved as HTML
-        raise DataError(
-            say(
-                "The report would replace the data. Choose another --output-dir.",
-                "Le rapport remplacerait les données. Choisissez un autre --output-dir.",
-            )
-        )
+        raise refusal("The report would replace the data.", "Choose another --output-dir.")
     annex = compute()
     shipped.make_folder(targets[0].parent)
     return annex.save(*targets, overwrite=overwrite)
@@ -78,14 +72,10 @@ def _targets(source: Path, formats: list[str], folder: str | None, overwrite: bo
     targets = [place / f"{stem}.{extension}" for extension in formats]
     existing = [str(target) for target in targets if target.exists()]
     if existing and not overwrite:
-        raise DataError(
-            say(
-                "Already there: {files}. Add --overwrite to replace, or choose another "
-                "--output-dir.",
-                "Déjà là : {files}. Ajoutez --overwrite pour remplacer, ou choisissez un autre "
-                "--output-dir.",
-                files=existing,
-            )
+        raise refusal(
+            "Already there: {files}.",
+            "Add --overwrite to replace, or choose another --output-dir.",
+            files=existing,
         )
     return targets
 
@@ -100,12 +90,8 @@ def _found(name: str, execute: bool) -> tuple[Path, Any]:
     if source is None:
         return path, open_notebook(path)
     if not execute:
-        raise DataError(
-            say(
-                "“{name}” is a template, which has not been run. Add --execute.",
-                "« {name} » est un canevas, qui n'a pas été exécuté. Ajoutez --execute.",
-                name=name,
-            )
+        raise refusal(
+            "“{name}” is a template, which has not been run.", "Add --execute.", name=name
         )
     content = shipped.notebook_bytes(source, get_language())
     return Path(source.name), nbformat.reads(content.decode("utf-8"), as_version=4)

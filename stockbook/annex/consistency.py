@@ -44,10 +44,8 @@ def _mixed_versions(digests: Sequence[Digest]) -> list[Text]:
             versions.setdefault(digest.data, []).append(digest)
     return [
         say(
-            "This annex mixes different versions of the data of “{name}”. {versions} "
-            "Unless that is meant, compute everything again from the same data.",
-            "Cette annexe mêle des versions différentes des données de « {name} ». "
-            "{versions} Si ce n'est pas voulu, refaites tous les calculs sur les mêmes données.",
+            "This annex mixes different versions of the data of “{name}”. {versions} Unless that "
+            "is meant, compute everything again from the same data.",
             name=name,
             versions=" ".join(str(_version(*version)) for version in versions.items()),
         )
@@ -58,11 +56,10 @@ def _mixed_versions(digests: Sequence[Digest]) -> list[Text]:
 
 def _version(data_hash: str, users: Sequence[Digest]) -> Text:
     years = next((f" ({each.years})" if each.years else "" for each in users), "")
-    inputs = str(say("input data", "données d'entrée"))
+    inputs = str(say("input data"))
     titles = [each.title.removeprefix(each.name).lstrip("\u00a0: ") or inputs for each in users]
     return say(
         "Version {hash}{years}: {titles}.",
-        "Version {hash}{years} : {titles}.",
         hash=data_hash,
         years=years,
         titles=listing(dict.fromkeys(titles), 3),
@@ -89,10 +86,8 @@ def _wrong_title(digests: Sequence[Digest], fields: Mapping[str, str]) -> list[T
 
 def _under_another_title(title: str, names: Sequence[str]) -> Text:
     return say(
-        "The title names “{title}”, but this annex shows results of {names}. Check that "
-        "the title and the data are those of the same stock.",
-        "Le titre indique « {title} », mais cette annexe montre des résultats de "
-        "{names}. Vérifiez que le titre et les données sont ceux du même stock.",
+        "The title names “{title}”, but this annex shows results of {names}.",
+        "Check that the title and the data are those of the same stock.",
         title=title,
-        names=[say("“{name}”", "« {name} »", name=name) for name in names],
+        names=[say("“{name}”", name=name) for name in names],
     )

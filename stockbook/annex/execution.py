@@ -13,8 +13,7 @@ from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say
 from stockbook.core.progress import progress
 
 NOTEBOOK_VARIABLE, RERUN_VARIABLE = "JPY_SESSION_NAME", "STOCKBOOK_RERUN"
@@ -44,7 +43,7 @@ def executed(notebook: Any, folder: Path, *, name: str = "", language: str | Non
     environment[RERUN_VARIABLE] = "1"
     # zmq warns about the Proactor loop, which is the default on Windows.
     ensure_event_loop(prefer_selector_loop=True)
-    with progress(say("Running the notebook", "Exécution du notebook")) as report:
+    with progress(say("Running the notebook")) as report:
         client = NotebookClient(
             copy,
             km=AsyncKernelManager(kernel_spec_manager=_ThisInterpreter()),
@@ -58,12 +57,8 @@ def executed(notebook: Any, folder: Path, *, name: str = "", language: str | Non
             with suppress(CellExecutionError):
                 client.execute(env=environment, cleanup_kc=True)
         except DeadKernelError as error:
-            raise DataError(
-                say(
-                    "Python stopped while running the notebook, so no annex was written. If memory "
-                    "ran out, close other programs and try again.",
-                    "Python s'est arrêté pendant l'exécution du notebook : aucune annexe n'a été "
-                    "écrite. Si la mémoire a manqué, fermez d'autres programmes et réessayez.",
-                )
+            raise refusal(
+                "Python stopped while running the notebook, so no annex was written.",
+                "If memory ran out, close other programs and try again.",
             ) from error
     return copy

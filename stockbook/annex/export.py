@@ -8,9 +8,8 @@ from pathlib import Path
 from stockbook.annex.items import Document
 from stockbook.annex.right_to_left import with_names_isolated
 from stockbook.core.arguments import one_of
-from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, explaining_failure, write_together
-from stockbook.core.language import say, using_language
+from stockbook.core.language import refusal, using_language
 
 FORMATS = ("html", "docx", "pdf")
 
@@ -40,12 +39,7 @@ class Annex:
         targets = list(dict.fromkeys(map(as_path, paths)))
         formats = [target.suffix.lower().removeprefix(".") for target in targets]
         if not formats or not set(formats) <= set(FORMATS):
-            raise DataError(
-                say(
-                    "Give the annex a file name that ends in .html, .docx or .pdf.",
-                    "Donnez à l'annexe un nom de fichier terminé par .html, .docx ou .pdf.",
-                )
-            )
+            raise refusal("Give the annex a file name that ends in .html, .docx or .pdf.")
         contents = dict(zip(targets, map(self.to_bytes, formats), strict=True))
         write_together(contents, overwrite=overwrite)
         return targets

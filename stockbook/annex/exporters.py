@@ -6,6 +6,8 @@ from typing import Any
 from nbconvert.exporters import Exporter
 from traitlets import default
 
+from stockbook.core.language import verbatim
+
 
 class _AnnexExporter(Exporter):
     _format = ""
@@ -20,7 +22,7 @@ class _AnnexExporter(Exporter):
         from stockbook.annex.export import typeset
         from stockbook.annex.notebook import language_of, read_document
         from stockbook.core.errors import DataError
-        from stockbook.core.language import Text, using_language
+        from stockbook.core.language import using_language
 
         notebook, resources = super().from_notebook_node(nb, resources, **kw)
         about = resources["metadata"]
@@ -30,7 +32,7 @@ class _AnnexExporter(Exporter):
                 content = typeset(document, self._format)
             except DataError as error:
                 # The server prints the message later, and its own language may be another.
-                raise DataError(Text(str(error), str(error))) from None
+                raise DataError(verbatim(str(error))) from None
         return (content.decode("utf-8") if self._format == "html" else content), resources
 
 

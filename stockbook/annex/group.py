@@ -16,7 +16,6 @@ from stockbook.annex.export import Annex
 from stockbook.annex.group_stocks import Entry
 from stockbook.annex.items import TEXT_HEIGHT, Grid, Heading, Item, Prose, Remark
 from stockbook.annex.pandoc import node, words
-from stockbook.annex.plain import in_plain_words, plain_text
 from stockbook.annex.summary import answer, with_caveats
 from stockbook.charts.figure import to_svg
 from stockbook.charts.status import kobe
@@ -24,7 +23,8 @@ from stockbook.core import blocks
 from stockbook.core.digest import Digest
 from stockbook.core.display import MIME_TYPE, annex_payload, mime_bundle
 from stockbook.core.errors import warn
-from stockbook.core.language import MISSING, Text, number, percent, probability, say
+from stockbook.core.language import MISSING, Text, number, percent, probability, say, verbatim
+from stockbook.core.wording import in_plain_words
 from stockbook.management.headlines import digest_of_advice
 from stockbook.management.state import STATE_RULE
 from stockbook.production.diagnostics.comparison import comparison
@@ -37,7 +37,7 @@ _COLUMNS = [
     *("name", "year", "state", "state_probability", "catch_trend", "stock_trend", *_RATIOS),
     *("last_catch", "catch", "effort", "unit", "basis", "reason"),
 ]
-_NOT_ASSESSED = say("not assessed", "non évalué")
+_NOT_ASSESSED = say("not assessed")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +53,7 @@ class GroupReport(Annex):
 
 def group_report(entries: Sequence[Entry], overrides: Mapping[str, str]) -> GroupReport:
     """The report in the current language."""
-    untitled = say("State of the stocks, and advice", "État des stocks et avis de gestion")
+    untitled = say("State of the stocks, and advice")
     fields = on_one_line({"title": untitled, **overrides})
     advised = [entry for entry in entries if entry.advice is not None]
     digests = {e.label: digest_of_advice(e.advice, e.stock, e.fit) for e in advised}  # type: ignore[arg-type]
@@ -65,7 +65,7 @@ def group_report(entries: Sequence[Entry], overrides: Mapping[str, str]) -> Grou
     names = {entry.label: _name(entry, digests.get(entry.label)) for entry in entries}
     items: list[Item] = [Remark(str(text), "fail") for text in alarms]
     items += [
-        _heading(say("Summary", "Résumé")),
+        _heading(say("Summary")),
         _overall(summary),
         _table(entries, summary, names),
     ]
@@ -96,8 +96,8 @@ def group_report(entries: Sequence[Entry], overrides: Mapping[str, str]) -> Grou
 
 def _label(fields: Mapping[str, str]) -> str:
     if "annex_number" in fields:
-        return str(say("Annex {n}", "Annexe {n}", n=fields["annex_number"]))
-    return str(say("Working group report", "Rapport du groupe de travail"))
+        return str(say("Annex {n}", n=fields["annex_number"]))
+    return str(say("Working group report"))
 
 
 def _heading(text: Text | str) -> Heading:
@@ -120,9 +120,8 @@ def _mismatches(digests: Mapping[str, Digest], fields: Mapping[str, str]) -> lis
     names = [digest.name for digest in digests.values()]
     swapped = [
         say(
-            "The results listed as “{label}” are those of “{name}”. Check the labels.",
-            "Les résultats inscrits sous « {label} » sont ceux de « {name} ». Vérifiez les "
-            "libellés.",
+            "The results listed as “{label}” are those of “{name}”.",
+            "Check the labels.",
             label=label,
             name=digest.name,
         )
@@ -150,7 +149,7 @@ def _trend(values: pd.Series, last_year: int) -> float:
 
 def _row(entry: Entry) -> dict[str, object]:
     advice, stock, fit = entry.advice, entry.stock, entry.trusted
-    row: dict[str, object] = {"name": entry.label, "reason": plain_text(entry.reason)}
+    row: dict[str, object] = {"name": entry.label, "reason": in_plain_words(entry.reason)}
     if advice is None or stock is None:
         return row
     year = advice.last_year
@@ -175,8 +174,6 @@ def _overall(summary: pd.DataFrame) -> Remark:
     text = say(
         "Stocks examined: {n}. Overexploited: {over}; fully exploited: {full}; not fully "
         "exploited: {under}; state uncertain or unknown: {unknown}.",
-        "Stocks examinés : {n}. Surexploités : {over} ; pleinement exploités : {full} ; non "
-        "pleinement exploités : {under} ; état incertain ou inconnu : {unknown}.",
         n=len(summary),
         over=counts.get("overexploited", 0),
         full=counts.get("fully exploited", 0),
@@ -201,9 +198,9 @@ def _cells(entry: Entry, row: pd.Series, name: str) -> list[str]:
     if advice.state is not None:
         state += f" ({probability(advice.state_probability)})"
         if advice.state_probability <= 0.5:
-            state = str(say("uncertain; {state}", "incertain ; {state}", state=state))
+            state = str(say("uncertain; {state}", state=state))
     marks = "*" * (advice.verdict != "pass") + "*" * (advice.basis == "empirical")
-    simulated = say(", simulated", ", simulé") if advice.record.simulated else ""
+    simulated = say(", simulated") if advice.record.simulated else ""
     return [
         f"{name}, {advice.last_year}{simulated}",
         state,
@@ -217,21 +214,17 @@ def _cells(entry: Entry, row: pd.Series, name: str) -> list[str]:
 def _table(entries: Sequence[Entry], summary: pd.DataFrame, names: Mapping[str, str]) -> Grid:
     labels = quantity_labels("")
     header = [
-        say("Stock, last year", "Stock, dernière année"),
-        say("State (probability)", "État (probabilité)"),
-        say("Trend, catch / stock", "Tendance, captures / stock"),
+        say("Stock, last year"),
+        say("State (probability)"),
+        say("Trend, catch / stock"),
         *(labels[key] for key in _RATIOS),
-        say("Advised catch", "Captures recommandées"),
-        say("Effort", "Effort"),
+        say("Advised catch"),
+        say("Effort"),
     ]
     caption = say(
         "State of the stocks, and next year's advice. Trends are yearly changes over the last five "
         "years; with no model, the stock's is that of its indices. Effort is the change that goes "
-        "with the advised catch. * See the caveats on the stock's sheet. ** By an empirical rule",
-        "État des stocks, et avis pour l'année suivante. Les tendances sont des variations "
-        "annuelles sur les cinq dernières années ; sans modèle, celle du stock vient de ses "
-        "indices. L'effort est la variation qui correspond aux captures recommandées. * Voir les "
-        "réserves sur la fiche du stock. ** Selon une règle empirique",
+        "with the advised catch. * See the caveats on the stock's sheet. ** By an empirical rule"
     )
     rows = [_cells(e, summary.loc[e.label], names[e.label]) for e in entries]
     tones = ["fail" if row == "overexploited" else "" for row in _likely_states(summary)]
@@ -239,14 +232,14 @@ def _table(entries: Sequence[Entry], summary: pd.DataFrame, names: Mapping[str, 
 
 
 def _reasons(entries: Sequence[Entry]) -> list[Item]:
-    rows = [[e.label, plain_text(e.reason)] for e in entries if e.reason.en]
-    caption = say("Stocks that could not be assessed", "Stocks qui n'ont pu être évalués")
-    header = [say("Stock", "Stock"), say("Reason", "Raison")]
+    rows = [[e.label, in_plain_words(e.reason)] for e in entries if e.reason.en]
+    caption = say("Stocks that could not be assessed")
+    header = [say("Stock"), say("Reason")]
     return [_grid(caption, header, rows, "ll")] if rows else []
 
 
 def _kobe(entries: Sequence[Entry]) -> list[Item]:
-    fits = {Text(e.label, e.label): e.trusted for e in entries if e.trusted is not None}
+    fits = {verbatim(e.label): e.trusted for e in entries if e.trusted is not None}
     if not fits:
         return []
     chart = kobe(comparison("assess_stocks", fits, same_stock=False))
@@ -262,11 +255,11 @@ def _methods(advised: Sequence[Entry], digests: Sequence[Digest]) -> list[Item]:
     texts: list[Text | str] = [STATE_RULE] * any(digest.trusts_fit for digest in digests)
     texts += [usual] * bool(usual)
     texts += [
-        say("For {names}: {rule}", "Pour {names} : {rule}", names=", ".join(labels), rule=rule)
+        say("For {names}: {rule}", names=", ".join(labels), rule=rule)
         for rule, labels in rules.items()
         if rule != usual
     ]
-    heading = _heading(say("Rules used", "Règles suivies"))
+    heading = _heading(say("Rules used"))
     return [heading, *map(_paragraph, texts)] if texts else []
 
 
@@ -274,7 +267,7 @@ def _figures(entry: Entry) -> list[Item]:
     if (fit := entry.trusted) is None:
         return []
     labels = quantity_labels(fit.stock.unit)
-    caption = say("{n}: main estimates", "{n} : principales estimations", n=fit.stock.name)
+    caption = say("{n}: main estimates", n=fit.stock.name)
     points = fit.reference_points().reindex(_FIGURES).dropna(how="all")
     shown = blocks.table(points, caption, labels=labels, row_labels=labels)
     return items_of(mime_bundle([shown])[MIME_TYPE]["blocks"], "")
@@ -282,22 +275,18 @@ def _figures(entry: Entry) -> list[Item]:
 
 def _notes(entry: Entry, digest: Digest, caveats: Sequence[str]) -> list[str]:
     holders = [each for each in (entry.stock, entry.fit, entry.advice) if each is not None]
-    notes = [plain_text(note) for holder in holders for note in holder.notes]
-    notes += map(in_plain_words, digest.reading_notes)
+    notes = [in_plain_words(note) for holder in holders for note in holder.notes]
+    notes += digest.reading_notes
     if source := getattr(entry.stock, "source", ""):
-        notes.append(str(say("Source: {s}", "Source : {s}", s=source)))
+        notes.append(str(say("Source: {s}", s=source)))
     return [note for note in notes if note not in caveats]
 
 
 def _notes_table(notes: Mapping[str, list[str]], count: int) -> list[Item]:
     rows = [
-        [note, str(say("all", "tous")) if len(labels) == count > 1 else ", ".join(labels)]
+        [note, str(say("all")) if len(labels) == count > 1 else ", ".join(labels)]
         for note, labels in notes.items()
     ]
-    caption = say("Notes on the data and the advice", "Notes sur les données et les avis")
-    grid = _grid(caption, [say("Note", "Note"), say("Stocks", "Stocks")], rows, "ll")
-    return (
-        [_heading(say("Further caveats and notes", "Autres réserves et notes")), grid]
-        if rows
-        else []
-    )
+    caption = say("Notes on the data and the advice")
+    grid = _grid(caption, [say("Note"), say("Stocks")], rows, "ll")
+    return [_heading(say("Further caveats and notes")), grid] if rows else []

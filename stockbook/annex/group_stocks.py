@@ -1,6 +1,5 @@
 """Whatever a working group brings, as a list of stocks, each with its advice or its fault."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -10,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from stockbook.core.arguments import one_of
-from stockbook.core.errors import DataError, warn, warnings_to
-from stockbook.core.language import Text, say, sentences
+from stockbook.core.errors import DataError
+from stockbook.core.language import Text, refusal, say, sentences, verbatim
 from stockbook.data.stock import Stock
-from stockbook.data.stock_reading.stocks import read_stocks
+from stockbook.data.stock_reading.stock_columns import Request
+from stockbook.data.stock_reading.stocks import stocks_and_failures
 from stockbook.inference.parallel import run_batch
 from stockbook.management.recommendation import Recommendation
 from stockbook.management.recommending import recommend
@@ -21,8 +21,7 @@ from stockbook.production.assessment.fit import assess
 from stockbook.production.diagnostics.comparison import Comparison
 from stockbook.production.result import ProductionFit
 
-_LEFT_OUT = re.compile(r"“(.*?)” was left out\. (.*)", re.DOTALL)
-_NO_REASON = Text("", "")
+_NO_REASON = verbatim("")
 
 
 @dataclass(frozen=True)
@@ -46,12 +45,13 @@ def entries_of(stocks: Any, rule: Any, engine: str, seed: int) -> list[Entry]:
     one_of("engine", engine, ("fast", "auto", "nuts"))
     given = _labelled(stocks)
     work = partial(_entry, rule=rule, engine=engine, seed=seed)
-    return run_batch(work, given.items(), say("Assessing", "Évaluation"), None)
+    return run_batch(work, given.items(), say("Assessing"), None)
 
 
 def _labelled(stocks: Any) -> dict[str, Any]:
     if isinstance(stocks, str | PathLike | pd.DataFrame):
-        return _read(stocks)
+        read, failures = stocks_and_failures(stocks, Request())
+        return {**read, **failures}
     if isinstance(stocks, Comparison):
         return {key: stocks.fits.get(key) or stocks.failures[key] for key in stocks.labels}
     if isinstance(stocks, Mapping):
@@ -61,34 +61,13 @@ def _labelled(stocks: Any) -> dict[str, Any]:
         pairs = [(getattr(getattr(each, "stock", each), "name", ""), each) for each in every]
     kinds = Stock | ProductionFit | DataError | Text
     if not pairs or not all(isinstance(each, kinds) for _, each in pairs):
-        raise DataError(
-            say(
-                'Give a file of stocks, or stocks and their fits by label, as in {{"thiof": '
-                'sb.assess(thiof), "gamba": gamba}}.',
-                "Donnez un fichier de stocks, ou des stocks et leurs ajustements par libellé : "
-                '{{"thiof": sb.assess(thiof), "gamba": gamba}}.',
-            )
+        raise refusal(
+            'Give a file of stocks, or stocks and their fits by label, as in {{"thiof": '
+            'sb.assess(thiof), "gamba": gamba}}.'
         )
     if len(dict(pairs)) < len(pairs):
-        raise DataError(
-            say(
-                "Two stocks have the same name. Give a dict, with a label for each.",
-                "Deux stocks portent le même nom. Donnez un dict, avec un libellé pour chacun.",
-            )
-        )
+        raise refusal("Two stocks have the same name.", "Give a dict, with a label for each.")
     return dict(pairs)
-
-
-def _read(source: Any) -> dict[str, Stock | Text]:
-    """`read_stocks` tells of a stock that it cannot read by a warning."""
-    raised: list[Text] = []
-    with warnings_to(raised.append):
-        stocks: dict[str, Stock | Text] = dict(read_stocks(source))
-    for text in raised:
-        warn(text)
-        if found := _LEFT_OUT.fullmatch(text.en):
-            stocks[found[1]] = Text(found[2], text.fr.partition("a été écarté. ")[2])
-    return stocks
 
 
 def _entry(job: tuple[str, Any], *, rule: Any, engine: str, seed: int) -> Entry:

@@ -107,12 +107,10 @@ def caption_label(item: Grid | Picture) -> tuple[str, str]:
     """What comes before an item's number, and what comes between it and the caption."""
     if isinstance(item, Picture):
         return "Figure\u00a0", ". "
-    ending = say(" (continued). ", " (suite). ") if item.continued else ". "
-    return f"{say('Table', 'Tableau')}\u00a0", str(ending)
+    ending = say(" (continued). ") if item.continued else ". "
+    return f"{say('Table')}\u00a0", str(ending)
 
 
 def omission(what: Text) -> Remark:
     """A visible note in place of something that cannot be printed."""
-    return Remark(
-        str(say("Not shown here: {what}", "Non reproduit ici : {what}", what=what)), "warn"
-    )
+    return Remark(str(say("Not shown here: {what}", what=what)), "warn")

@@ -14,18 +14,16 @@ from stockbook.annex.items import Document
 from stockbook.annex.outputs import Contents, preformatted
 from stockbook.annex.prose import Surroundings, from_markdown
 from stockbook.core.display import MIME_TYPE
-from stockbook.core.errors import DataError, warn
+from stockbook.core.errors import warn
 from stockbook.core.files import open_for_reading
-from stockbook.core.language import LANGUAGES, Text, get_language, say, using_language
+from stockbook.core.language import LANGUAGES, Text, get_language, refusal, say, using_language
 
 LEAVE_OUT_TAG = "no-annex"
 OPTIONAL_TAG = "optional"
 
 _OUT_OF_ORDER = say(
-    "The notebook's cells were not run in order, so some results may be out of date. Restart the "
-    "kernel, run all the cells and export again.",
-    "Les cellules du notebook n'ont pas été exécutées dans l'ordre : certains résultats peuvent "
-    "être périmés. Redémarrez le noyau, exécutez toutes les cellules et exportez de nouveau.",
+    "The notebook's cells were not run in order, so some results may be out of date.",
+    "Restart the kernel, run all the cells and export again.",
 )
 
 
@@ -39,13 +37,10 @@ def open_notebook(path: str | PathLike[str]) -> Any:
             return notebook
     except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError):
         pass
-    raise DataError(
-        say(
-            "“{path}” is not a notebook, or is damaged. Give an .ipynb file that Jupyter opens.",
-            "« {path} » n'est pas un notebook, ou est endommagé. Donnez un fichier .ipynb que "
-            "Jupyter sait ouvrir.",
-            path=path,
-        )
+    raise refusal(
+        "“{path}” is not a notebook, or is damaged.",
+        "Give an .ipynb file that Jupyter opens.",
+        path=path,
     )
 
 
@@ -122,7 +117,6 @@ def _statements(cell: Any) -> list[str]:
 def _described(position: int, cell: Any) -> Text:
     return say(
         "Cell {position}, which begins “{start}”,",
-        "La cellule {position}, qui commence par « {start} »,",
         position=position,
         start="".join(_statements(cell)[:1])[:60],
     )
@@ -132,15 +126,11 @@ def _refuse_failures(notebook: Any) -> None:
     for position, cell in enumerate(notebook.cells, 1):
         for output in cell.get("outputs", []):
             if output["output_type"] == "error":
-                raise DataError(
-                    say(
-                        "{cell} failed, so no annex was written. Correct it and run the notebook "
-                        "again. Its error was: {error}",
-                        "{cell} a échoué : aucune annexe n'a été écrite. Corrigez-la et exécutez "
-                        "de nouveau le notebook. Son erreur : {error}",
-                        cell=_described(position, cell),
-                        error=f"{output['ename']}: {output['evalue']}"[:1000],
-                    )
+                raise refusal(
+                    "{cell} failed, so no annex was written.",
+                    "Correct it and run the notebook again. Its error was: {error}",
+                    cell=_described(position, cell),
+                    error=f"{output['ename']}: {output['evalue']}"[:1000],
                 )
 
 
@@ -148,15 +138,10 @@ def _refuse_cells_not_run(notebook: Any) -> None:
     for position, cell in enumerate(notebook.cells, 1):
         needed = _statements(cell) and not _has_tag(cell, LEAVE_OUT_TAG)
         if needed and cell.get("execution_count") is None:
-            raise DataError(
-                say(
-                    "{cell} has not been run, so no annex was written. Choose Run > Run All Cells "
-                    "and save, or use “stockbook annex” with --execute.",
-                    "{cell} n'a pas été exécutée : aucune annexe n'a été écrite. Choisissez "
-                    "Exécution > Exécuter toutes les cellules et enregistrez, ou lancez « "
-                    "stockbook annex » avec --execute.",
-                    cell=_described(position, cell),
-                )
+            raise refusal(
+                "{cell} has not been run, so no annex was written.",
+                "Choose Run > Run All Cells and save, or use “stockbook annex” with --execute.",
+                cell=_described(position, cell),
             )
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stockbook.annex import pictures
-from stockbook.annex.cards import digests_in, items_of
+from stockbook.annex.cards import items_of
 from stockbook.annex.items import Item, Prose, omission
 from stockbook.annex.pandoc import attributes, node, printable
 from stockbook.annex.panel_results import latest
 from stockbook.annex.prose import Surroundings, from_html, from_markdown, interactive_content
 from stockbook.core.digest import Digest
 from stockbook.core.display import MIME_TYPE, PAYLOAD_VERSION
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.earlier.outputs import upgraded
+from stockbook.core.language import refusal, say
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _PROGRESS_BAR = re.compile(r"\d+%\|.*\||\d+it \[")
@@ -54,14 +54,9 @@ class Contents:
         try:
             self._add_payload(latest(bundle[MIME_TYPE], around.folder))
         except (KeyError, TypeError, ValueError, AttributeError, StopIteration) as error:
-            raise DataError(
-                say(
-                    "A result stored in the notebook is damaged, or comes from a newer stockbook. "
-                    "Run all the cells again and save.",
-                    "Un résultat enregistré dans le notebook est endommagé, ou vient d'un "
-                    "stockbook plus récent. Exécutez de nouveau toutes les cellules et "
-                    "enregistrez.",
-                )
+            raise refusal(
+                "A result stored in the notebook is damaged, or comes from a newer stockbook.",
+                "Run all the cells again and save.",
             ) from error
 
     def _add_payload(self, payload: Mapping[str, Any]) -> None:
@@ -69,8 +64,9 @@ class Contents:
             raise ValueError(payload["version"])
         for part in payload.get("parts", ()):
             self._add_payload(part)
+        payload = upgraded(payload)
         self.records += payload["records"]
-        digests = digests_in(payload)
+        digests = [Digest.read(each) for each in payload["digests"]]
         self.digests += digests
         for block in payload["blocks"]:
             if block["type"] == "title_block":
@@ -112,7 +108,7 @@ def _ordinary(
     if "application/json" in bundle:
         return preformatted(json.dumps(bundle["application/json"], indent=2, ensure_ascii=False))
     if others := sorted(set(bundle) - {"text/plain", "text/html"}):
-        what = say("an output of type {kind}.", "une sortie de type {kind}.", kind=others[0])
+        what = say("an output of type {kind}.", kind=others[0])
         return [omission(what)]
     return [] if _PLOT_HANDLE.match(text) else _printed(text)
 
@@ -134,8 +130,5 @@ def _chart_specification(bundle: Mapping[str, Any]) -> Any:
 def _shortening_note(markup: str) -> list[Item]:
     if 'class="dataframe"' not in markup or "<td>...</td>" not in markup:
         return []
-    what = say(
-        "the rows or columns marked “...”, which the notebook's table hides too.",
-        "les lignes ou colonnes notées « ... », que le tableau du notebook masque aussi.",
-    )
+    what = say("the rows or columns marked “...”, which the notebook's table hides too.")
     return [omission(what)]

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stockbook.core.errors import DataError, warn
-from stockbook.core.language import say
+from stockbook.core.errors import warn
+from stockbook.core.language import refusal, say
 
 Node = dict[str, Any]
 
@@ -116,18 +116,16 @@ def _run(options: list[str], source: str) -> bytes:
     )
     messages = done.stderr.decode("utf-8", "replace")
     if done.returncode:
-        raise DataError(
-            say(
-                "The annex could not be typeset. Simplify the cell that this points to: {reason}",
-                "L'annexe n'a pas pu être composée. Simplifiez la cellule en cause : {reason}",
-                reason=messages.strip()[:500],
-            )
+        raise refusal(
+            "The annex could not be typeset.",
+            "Simplify the cell that this points to: {reason}",
+            reason=messages.strip()[:500],
         )
     for formula in re.findall(r"convert TeX math (.*?), rendering as TeX", messages, re.DOTALL):
         warn(
             say(
-                "The equation “{formula}” is printed as typed. Check its LaTeX.",
-                "L'équation « {formula} » est imprimée telle quelle. Vérifiez son code LaTeX.",
+                "The equation “{formula}” is printed as typed.",
+                "Check its LaTeX.",
                 formula=formula.strip(),
             )
         )

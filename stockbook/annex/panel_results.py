@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import stockbook
-from stockbook.core.errors import DataError
 from stockbook.core.folder import SETTINGS, SHOWN, Folder
-from stockbook.core.language import say, using_language
+from stockbook.core.language import refusal, using_language
 
 
 def latest(payload: Mapping[str, Any], beside: Path) -> Mapping[str, Any]:
@@ -31,14 +30,10 @@ def latest(payload: Mapping[str, Any], beside: Path) -> Mapping[str, Any]:
 def _of_workbench(folder: Folder, name: str, language: str) -> Mapping[str, Any]:
     """Drawing every chart at every change would slow it, so a workbench stores only its name."""
     if not (folder.path / SETTINGS).is_file():
-        raise DataError(
-            say(
-                "The folder “{name}” of this notebook's workbench is missing. Put it back beside "
-                "the notebook.",
-                "Le dossier « {name} » de l'atelier de ce notebook est introuvable. Remettez-le à "
-                "côté du notebook.",
-                name=name,
-            )
+        raise refusal(
+            "The folder “{name}” of this notebook's workbench is missing.",
+            "Put it back beside the notebook.",
+            name=name,
         )
     with using_language(language):
         return dict(stockbook.panels.workbench(folder.path, read_only=True)._payload())

@@ -44,10 +44,7 @@ def picture(content: bytes, caption: Inlines, *, pixels: float | None = None) ->
             0.75 * pixels / width if pixels else 1.0, TEXT_WIDTH / width, TALLEST_PICTURE / height
         )
     except (OSError, ValueError, SyntaxError, ZeroDivisionError, Image.DecompressionBombError):
-        what = say(
-            "an image that cannot be read. Save it as PNG, JPEG or SVG.",
-            "une image illisible. Enregistrez-la en PNG, JPEG ou SVG.",
-        )
+        what = say("an image that cannot be read.", "Save it as PNG, JPEG or SVG.")
         return [omission(what)]
     return [Picture(caption, content, kind, width * scale, height * scale), *notes]
 
@@ -97,8 +94,8 @@ def from_address(
     except OSError:
         pass
     what = say(
-        "the image “{name}”. Put its file in the notebook's folder and link to it there.",
-        "l'image « {name} ». Placez son fichier dans le dossier du notebook et corrigez le lien.",
+        "the image “{name}”.",
+        "Put its file in the notebook's folder and link to it there.",
         name=name[:200],
     )
     return [omission(what)]
@@ -109,10 +106,7 @@ def from_chart(specification: Mapping[str, Any]) -> list[Item]:
     try:
         svg = vl_convert.vegalite_to_svg(json.dumps(specification), allowed_base_urls=[])
     except ValueError:
-        what = say(
-            "a chart that cannot be drawn offline. Give it a data frame, not an address.",
-            "un graphique impossible à tracer hors ligne. Donnez-lui un tableau, non une adresse.",
-        )
+        what = say("a chart that cannot be drawn offline.", "Give it a data frame, not an address.")
         return [omission(what)]
     return picture(svg.encode("utf-8"), words(str(specification.get("description", ""))))
 
@@ -166,9 +160,7 @@ def _vector(content: bytes, notes: list[Item]) -> tuple[bytes, str, float, float
     for element in linked:
         element.getparent().remove(element)
     if linked:
-        what = say(
-            "images that this figure links to.", "les images auxquelles cette figure renvoie."
-        )
+        what = say("images that this figure links to.")
         notes.append(omission(what))
     if not root.nsmap.get(None):
         root.set("xmlns", "http://www.w3.org/2000/svg")

@@ -67,12 +67,7 @@ def from_html(markup: str, around: Surroundings, *, typeset: bool = False) -> li
 
 def interactive_content() -> Item:
     """The note that replaces a widget, a map or a video."""
-    return omission(
-        say(
-            "an interactive element, which can be seen in the notebook.",
-            "un élément interactif, visible dans le notebook.",
-        )
-    )
+    return omission(say("an interactive element, which can be seen in the notebook."))
 
 
 def _cleaned(page: Any, typeset: bool) -> str:

@@ -17,15 +17,16 @@ from stockbook.annex.typography import spaced
 from stockbook.core import blocks
 from stockbook.core.arguments import chosen_seed, instance_of, whole_number
 from stockbook.core.display import Displayable, Passage
-from stockbook.core.errors import DataError
 from stockbook.core.files import as_path
 from stockbook.core.language import (
     MISSING,
     NO_BREAK_SPACE,
-    Text,
     get_language,
     percent,
+    refusal,
     say,
+    to_type,
+    verbatim,
 )
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ def title_block(
 class _Localised(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if not format_spec:
-            return str(say("{value}", "{value}", value=MISSING if value is None else value))
+            return str(say("{value}", value=MISSING if value is None else value))
         if not isinstance(value, Real):
             return format(value, format_spec)
         if pd.isna(value):
@@ -111,14 +112,10 @@ def text(template: str, /, **values: Any) -> Displayable:
             _Localised().vformat(part, (), values) for part in re.split(r"\n\s*\n", typeset.strip())
         ]
     except (LookupError, ValueError, AttributeError, TypeError) as error:
-        raise DataError(
-            say(
-                "The text cannot be filled in ({reason}). Give a value for each name in braces, "
-                "and double any brace that is to be printed.",
-                "Le texte ne peut pas être complété ({reason}). Donnez une valeur à chaque nom "
-                "entre accolades, et doublez les accolades à imprimer.",
-                reason=error,
-            )
+        raise refusal(
+            "The text cannot be filled in ({reason}).",
+            "Give a value for each name in braces, and double any brace that is to be printed.",
+            reason=error,
         ) from error
     return Passage([blocks.paragraph(part) for part in filled])
 
@@ -138,9 +135,7 @@ def table(
     if isinstance(frame, pd.Series):
         frame = frame.to_frame("" if frame.name is None else frame.name)
     instance_of("frame", frame, pd.DataFrame, "fit.summary()")
-    whole_number(
-        str(say("The number of cells", "Le nombre de cellules")), frame.size, 0, _MAX_CELLS
-    )
+    whole_number(str(say("The number of cells")), frame.size, 0, _MAX_CELLS)
     if digits is not None:
         whole_number("digits", digits, 1, 15)
     names = {"year": blocks.YEAR, **blocks.INTERVAL_LABELS, **(labels or {})}
@@ -165,7 +160,7 @@ def table(
         align="l" * len(keys) + blocks.table(frame.reset_index(drop=True), "").align,
         values=list(zip(*keys, *columns, strict=True)),
     )
-    flags = [blocks.paragraph(blocks.SIMULATED, "warn")] if frame.attrs.get("simulated") else []
+    flags = blocks.simulated_banner(bool(frame.attrs.get("simulated")))
     return Passage([*flags, shown])
 
 
@@ -180,15 +175,13 @@ def figure(chart: Any, caption: str) -> Any:
     from stockbook.charts.figure import Figure, finish
 
     if not isinstance(chart, Figure):
-        raise DataError(
-            say(
-                "chart must be an Altair chart, not a {found}. Make one with sb.charts.",
-                "chart doit être un graphique Altair, et non {found}. Créez-le avec sb.charts.",
-                found=type(chart).__name__,
-            )
+        raise refusal(
+            "chart must be an Altair chart, not a {found}.",
+            to_type("Make one with sb.charts."),
+            found=type(chart).__name__,
         )
     if "stockbook" not in chart._get("usermeta", {}):
-        captioned = finish(chart, Text(str(caption), str(caption)))
+        captioned = finish(chart, verbatim(str(caption)))
         captioned.config = chart._get("config", captioned.config)
         return captioned
     captioned = chart.copy(deep=False)
@@ -246,12 +239,7 @@ def from_results(results: Iterable[Any], *, title: TitleBlock | None = None) -> 
         elif isinstance(result, pd.DataFrame | pd.Series):
             contents.add_bundle(table(result, "")._repr_mimebundle_(), {}, around)
         elif result is None:
-            raise DataError(
-                say(
-                    "One of the results is None. Run its fit or its panel first.",
-                    "L'un des résultats vaut None. Lancez d'abord son ajustement ou son panneau.",
-                )
-            )
+            raise refusal("One of the results is None.", "Run its fit or its panel first.")
         elif hasattr(result, "_repr_mimebundle_") and (bundle := result._repr_mimebundle_()):
             data, metadata = bundle if isinstance(bundle, tuple) else (bundle, {})
             contents.add_bundle(data, metadata, around)

@@ -10,7 +10,6 @@ from stockbook.annex.column_widths import height_of
 from stockbook.annex.consistency import is_named
 from stockbook.annex.items import Heading, Item, Prose, Remark
 from stockbook.annex.pandoc import node, words
-from stockbook.annex.plain import in_plain_words
 from stockbook.charts.figure import to_svg
 from stockbook.charts.overview import overview
 from stockbook.core.blocks import SIMULATED
@@ -37,7 +36,7 @@ def first_page(digests: Sequence[Digest], stock: str, room: float) -> Sheet:
         return Sheet()
     leads.sort(key=lambda p: (not is_named(p[0], stock), p[0].simulated, -p[0].rank))
     (lead, kin), *others = leads
-    heading = Heading(words(str(say("Summary: {n}", "Résumé : {n}", n=lead.name))), 1)
+    heading = Heading(words(str(say("Summary: {n}", n=lead.name))), 1)
     briefs = [item for other, _ in others for item in _in_brief(other)]
     notes = [str(STATE_RULE) * bool(lead.trusts_fit), lead.rule]
     before = [
@@ -52,15 +51,12 @@ def answer(lead: Digest, *, disputed: bool = False) -> list[Item]:
     """The advice, the state, the charts and the options."""
     items: list[Item] = [Remark(str(SIMULATED), "warn")] if lead.simulated else []
     items.append(Remark(lead.advice, "advice"))
-    hedge = say(
-        "This advice calls for caution: see the caveats below.",
-        "Cet avis appelle la prudence : voir les réserves ci-dessous.",
-    )
+    hedge = say("This advice calls for caution: see the caveats below.")
     if state := " ".join([lead.state, str(hedge) * bool(lead.doubts or disputed)]).strip():
         items.append(Prose(node("Para", words(state))))
     if lead.history:
         chart = overview(lead.history, lead.title if "cloud" in lead.history else lead.name)
-        flag = f" {say('Simulated data.', 'Données simulées.')}" * lead.simulated
+        flag = f" {say('Simulated data.')}" * lead.simulated
         items += pictures.picture(to_svg(chart).encode("utf-8"), words(chart.description + flag))
     return items + ([stored_table(lead.options)] if lead.options else [])
 
@@ -73,13 +69,11 @@ def with_caveats(
     after: Sequence[Item] = (),
 ) -> Sheet:
     """As many of the caveats as the page holds, and always the first."""
-    label = Prose(
-        node("Para", [node("Strong", words(str(say("Main caveats", "Principales réserves"))))])
-    )
+    label = Prose(node("Para", [node("Strong", words(str(say("Main caveats"))))]))
     listed: list[Item] = [Remark(text, "caveat", lead.name) for text in caveats]
     left = room - height_of(*before, label, *after[:2])
     count = len(listed)
-    labels = {in_plain_words(message): label for label, _, message in lead.doubts}
+    labels = {message: label for label, _, message in lead.doubts}
     while count > 1 and height_of(*listed[:count], *_more(caveats[count:], labels)) > left:
         count -= 1
     shown = [label, *listed[:count], *_more(caveats[count:], labels)] if listed else []
@@ -89,9 +83,9 @@ def with_caveats(
 def _more(overflow: Sequence[str], labels: Mapping[str, str]) -> list[Item]:
     """The checks that the page has no room to explain are at least named."""
     named = [labels[text] for text in overflow if labels.get(text)]
-    text = say("Further caveats follow.", "D'autres réserves suivent.")
+    text = say("Further caveats follow.")
     if named:
-        text = say("Further caveats follow: {x}.", "D'autres réserves suivent : {x}.", x=named)
+        text = say("Further caveats follow: {x}.", x=named)
     return [Remark(str(text), "caveat")] if overflow else []
 
 
@@ -137,7 +131,6 @@ def _lead(kin: Sequence[Digest]) -> Digest | None:
 def _withheld(lead: Digest, failures: Sequence[str]) -> Digest:
     advice = say(
         "No advice can rest on this assessment, which fails these checks: {labels}.",
-        "Aucun avis ne peut reposer sur cette évaluation, en échec à ces contrôles : {labels}.",
         labels=list(failures),
     )
     return replace(lead, advice=str(advice), state="", rule="", options={}, trusts_fit=False)
@@ -145,7 +138,7 @@ def _withheld(lead: Digest, failures: Sequence[str]) -> Digest:
 
 def _in_brief(lead: Digest) -> list[Item]:
     doubts = list(dict.fromkeys(label for label, _, _ in lead.doubts if label))
-    caution = say("In doubt: {labels}.", "Réserves : {labels}.", labels=doubts)
+    caution = say("In doubt: {labels}.", labels=doubts)
     parts = [str(SIMULATED) * lead.simulated, lead.advice, lead.state, str(caution) * bool(doubts)]
-    heading = Heading(words(str(say("In brief: {n}", "En bref : {n}", n=lead.name))), 2)
+    heading = Heading(words(str(say("In brief: {n}", n=lead.name))), 2)
     return [heading, Prose(node("Para", words(" ".join(filter(None, parts)))))]

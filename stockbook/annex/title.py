@@ -28,17 +28,17 @@ class TitleBlock(Displayable):
 
 def annex_label(fields: Mapping[str, str]) -> str:
     """The word "Annex", and its number if it has one."""
-    return f"{say('Annex', 'Annexe')} {fields.get('annex_number', '')}".strip()
+    return f"{say('Annex')} {fields.get('annex_number', '')}".strip()
 
 
 def details(fields: Mapping[str, str]) -> list[tuple[str, str]]:
     """The lines under the title, as label and value. The date is today's unless one was given."""
     values = {**fields, "date": _spelled(fields.get("date", datetime.date.today().isoformat()))}
     labels = {
-        "working_group": say("Working group:", "Groupe de travail :"),
-        "stock": say("Stock:", "Stock :"),
-        "authors": say("Prepared by:", "Préparé par :"),
-        "date": say("Date:", "Date :"),
+        "working_group": say("Working group:"),
+        "stock": say("Stock:"),
+        "authors": say("Prepared by:"),
+        "date": say("Date:"),
     }
     return [(str(label), values[key]) for key, label in labels.items() if key in values]
 

@@ -21,8 +21,7 @@ from stockbook.annex.items import (
     caption_label,
 )
 from stockbook.annex.pandoc import Node, attributes, node, rewrite, words
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.shipped import layout
 
 _SIDES = {"l": "left", "c": "center", "r": "right"}
@@ -58,14 +57,10 @@ def write(document: Document) -> bytes:
         try:
             return _without_gaps(source, json.dumps(front))
         except typst.TypstError as error:
-            raise DataError(
-                say(
-                    "The PDF could not be typeset ({reason}). Simplify the equation or image in "
-                    "question, or export to Word.",
-                    "Le PDF n'a pas pu être composé ({reason}). Simplifiez l'équation ou l'image "
-                    "en cause, ou exportez vers Word.",
-                    reason=error,
-                )
+            raise refusal(
+                "The PDF could not be typeset ({reason}).",
+                "Simplify the equation or image in question, or export to Word.",
+                reason=error,
             ) from error
 
 

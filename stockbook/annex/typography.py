@@ -6,8 +6,7 @@ import re
 from stockbook.core.language import NO_BREAK_SPACE, get_language, say
 
 _MONTHS = say(
-    "January February March April May June July August September October November December",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "January February March April May June July August September October November December"
 )
 
 

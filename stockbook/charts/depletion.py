@@ -11,10 +11,10 @@ from stockbook.charts.figure import Figure
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, say
+from stockbook.core.symbols import index_label
 from stockbook.data.season_calendar import STEP, STEP_LABELS
 from stockbook.data.season_units import NUMBERS
 from stockbook.data.seasons import Seasons
-from stockbook.data.stock import index_label
 from stockbook.depletion.bayes.projection import SeasonProjection
 from stockbook.depletion.bayes.result import BayesDepletion
 from stockbook.depletion.classical import DepletionFit
@@ -24,14 +24,14 @@ __all__ = ["depletion_curve", "depletion_numbers", "depletion_risk"]
 
 
 def _abundance(unit: str) -> Text:
-    biomass = with_unit(say("Biomass", "Biomasse"), unit)
-    return say("Numbers", "Effectif") if unit == NUMBERS else biomass
+    biomass = with_unit(say("Biomass"), unit)
+    return say("Numbers", context="one count") if unit == NUMBERS else biomass
 
 
 def _season_panels(charts: dict[str, Any]) -> Any:
     if len(charts) > 1:
         charts = {
-            label: chart.properties(title=str(say("Season {s}", "Saison {s}", s=label)))
+            label: chart.properties(title=str(say("Season {s}", s=label)))
             for label, chart in charts.items()
         }
     few = len(charts) <= 4
@@ -69,9 +69,7 @@ def depletion_curve(
     name = names[0] if index is None else one_of("index", index, names)
     by_effort = isinstance(source, DepletionFit) and source.method == "delury"
     across = (
-        say("Cumulative effort", "Effort cumulé")
-        if by_effort
-        else with_unit(say("Cumulative catch", "Captures cumulées"), seasons.unit)
+        say("Cumulative effort") if by_effort else with_unit(say("Cumulative catch"), seasons.unit)
     )
     x = alt.X("cumulative:Q", title=str(across), axis=_count_axis(grid=False))
     fitted = source.fitted().sort_index() if isinstance(source, BayesDepletion) else None
@@ -93,9 +91,8 @@ def depletion_curve(
         charts[label] = chart
     caption = say(
         "{title}. Index by step (dots) as removals mount{fit}.",
-        "{title}. Indice par pas de temps (points) au fil des prélèvements{fit}.",
         title=source._title() if not isinstance(source, Seasons) else source.name,
-        fit=say(", and its fit (line)", ", et son ajustement (trait)") if is_fit else "",
+        fit=say(", and its fit (line)") if is_fit else "",
     )
     return figure.finish(_season_panels(charts), caption, source)
 
@@ -131,13 +128,11 @@ def depletion_numbers(
         x = _step_axis(rows["step"], fit.seasons.time_step)
         closed = figure.base(rows[rows["closed"]].assign(end=lambda part: part["step"] + 1))
         shade = closed.mark_rect(color=figure.GREY, opacity=0.2).encode(
-            x=x, x2="end:Q", tooltip=told((say("Closed", "Fermeture"), "step", "d"))
+            x=x, x2="end:Q", tooltip=told((say("Closed"), "step", "d"))
         )
         charts[label] = shade + _band(rows, x, layers.ceiling(rows), unit)
     caption = say(
         "{title}. {what} at the start of each step, with the 95% band. Closed steps are grey.",
-        "{title}. {what} au début de chaque pas de temps, avec sa bande à 95 %. Les fermetures "
-        "sont en gris.",
         title=fit._title(),
         what=_abundance(unit),
     )
@@ -155,11 +150,9 @@ def _projected_numbers(projection: SeasonProjection) -> Figure:
     limit: Text | str = ""
     if projection.limit is not None:
         chart += layers.reference_line(projection.limit)
-        limit = say(" The dashed line is the limit.", " Le trait tireté est le seuil.")
+        limit = say(" The dashed line is the limit.")
     caption = say(
         "{title}. {what} so far (blue) and under the plan (orange), with the 95% band.{limit}",
-        "{title}. {what} jusqu'ici (en bleu) et selon le plan (en orange), avec sa bande à "
-        "95 %.{limit}",
         title=projection._title(),
         limit=limit,
         what=_abundance(unit),
@@ -170,13 +163,13 @@ def _projected_numbers(projection: SeasonProjection) -> Figure:
 def depletion_risk(projection: SeasonProjection) -> Figure:
     """The chance that escapement falls below the limit, against the catch still to be taken."""
     instance_of("projection", projection, SeasonProjection, "fit.project(plan, limit=...)")
-    across = projection._catch_label(say("Catch still to take", "Captures restant à prélever"))
+    across = projection._catch_label(say("Catch still to take"))
     x = alt.X("catch:Q", title=str(across))
     x = x.axis(_count_axis(grid=False))
-    y = alt.Y("probability:Q", title=str(say("Risk", "Risque")), scale=alt.Scale(domain=[0, 1]))
+    y = alt.Y("probability:Q", title=str(say("Risk")), scale=alt.Scale(domain=[0, 1]))
     y = y.axis(format="%")
-    planned = (projection.plan["planned"].sum(), projection.probability, str(say("Plan", "Plan")))
-    safe = (projection.safe_catch, projection.risk, str(say("Largest catch", "Captures maximales")))
+    planned = (projection.plan["planned"].sum(), projection.probability, str(say("Plan")))
+    safe = (projection.safe_catch, projection.risk, str(say("Largest catch")))
     marked = [planned, safe] if 0 < projection.safe_catch < np.inf else [planned]
     marks = pd.DataFrame(marked, columns=["catch", "probability", "series"])
     names = marks["series"].tolist()
@@ -197,8 +190,6 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
     caption = say(
         "{title}. Chance that escapement falls below {limit}. The dashed line is the risk "
         "accepted.",
-        "{title}. Probabilité que l'échappement passe sous {limit}. Le trait tireté est le risque "
-        "accepté.",
         title=projection._title(),
         limit=projection._limit(),
     )

@@ -26,10 +26,10 @@ def depletion_forecast(forecast: SeasonForecast) -> Figure:
     fitted, coming = _checked(forecast).points, "+1"
     ahead = pd.DataFrame([median_and_interval(forecast.draws["N1"])], [coming], INTERVAL_COLUMNS)
     series = {
-        str(say("Estimate", "Estimation")): fitted[[*INTERVAL_COLUMNS, "weak"]],
-        str(say("Forecast", "Prévision")): pd.concat(
-            [forecast.held_out[INTERVAL_COLUMNS], ahead]
-        ).assign(weak=False),
+        str(say("Estimate")): fitted[[*INTERVAL_COLUMNS, "weak"]],
+        str(say("Forecast")): pd.concat([forecast.held_out[INTERVAL_COLUMNS], ahead]).assign(
+            weak=False
+        ),
     }
     rows, top = cut_short(pd.concat(series, names=["series", "season"]).reset_index())
     chart = intervals(
@@ -42,8 +42,6 @@ def depletion_forecast(forecast: SeasonForecast) -> Figure:
     caption = say(
         "{title}. Recruitment as estimated, and as forecast from earlier seasons only, with 95% "
         "intervals. +1 is the next season.",
-        "{title}. Recrutement estimé, et prévu d'après les seules saisons antérieures, avec les "
-        "intervalles à 95 %. +1 est la prochaine saison.",
         title=forecast._title(),
     )
     return figure.finish(chart.properties(width=figure.WIDTH), caption, forecast)
@@ -52,7 +50,7 @@ def depletion_forecast(forecast: SeasonForecast) -> Figure:
 def depletion_links(forecast: SeasonForecast) -> Figure:
     """Recruitment against the escapement before it and against the environment, with their fit."""
     points, labels, curves = _checked(forecast).points, forecast._labels(), forecast.curves
-    before = say("{name}, season before", "{name}, saison précédente", name=labels["escapement"])
+    before = say("{name}, season before", name=labels["escapement"])
     titles = {"escapement": str(before), "environment": str(forecast.variable)}
     rows, top = cut_short(points.reset_index(), curves["estimate"].to_numpy(float))
     y = layers.value_axis(labels["N1"], top).axis(format="~s")
@@ -68,12 +66,10 @@ def depletion_links(forecast: SeasonForecast) -> Figure:
             chart = layers.band_and_line(curves.loc[key].reset_index(), x, y, top=top) + chart
         charts.append(chart)
     curve = say(
-        " The line and its band are the recruitment predicted, all else being at its median.",
-        " Le trait et sa bande sont le recrutement prévu, le reste étant à sa médiane.",
+        " The line and its band are the recruitment predicted, all else being at its median."
     )
     caption = say(
         "{title}. One point a season, with 95% intervals.{curve}",
-        "{title}. Un point par saison, avec les intervalles à 95 %.{curve}",
         title=forecast._title(),
         curve=curve if len(curves) else "",
     )

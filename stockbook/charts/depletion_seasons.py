@@ -11,8 +11,7 @@ from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, joining, refusal, say
 from stockbook.data.season_calendar import SEASON
 from stockbook.depletion.bayes.result import BayesDepletion
 from stockbook.depletion.classical import DepletionFit
@@ -91,12 +90,10 @@ def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) 
         fit._quantity_labels[quantity].en: fit._quantity_labels[quantity] for fit in named.values()
     }
     if len(titles) > 1:
-        raise DataError(
-            say(
-                "These fits are in different units: {titles}. Draw them apart.",
-                "Ces ajustements sont dans des unités différentes : {titles}. Tracez-les à part.",
-                titles=list(titles.values()),
-            )
+        raise refusal(
+            "These fits are in different units: {titles}.",
+            "Draw them apart.",
+            titles=list(titles.values()),
         )
     (title,) = titles.values()
     labels, names = list(rows["season"].unique()), list(named)
@@ -113,24 +110,16 @@ def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) 
     remarks: list[Text] = []
     if truth is not None:
         ticks = figure.base(true.reset_index()).mark_tick(color=figure.INK, size=16, opacity=1)
-        tooltip = told((SEASON, "season"), (say("True value", "Vraie valeur"), "estimate", style))
+        tooltip = told((SEASON, "season"), (say("True value"), "estimate", style))
         chart += ticks.encode(x=x, y=y, tooltip=tooltip)
-        remarks.append(
-            say(" Black dashes are the truth.", " Les tirets noirs sont les vraies valeurs.")
-        )
+        remarks.append(say(" Black dashes are the truth."))
     if rows["weak"].any():
-        remarks.append(
-            say(
-                " Hollow points are seasons with too little depletion.",
-                " Les points creux sont des saisons à déplétion trop faible.",
-            )
-        )
+        remarks.append(say(" Hollow points are seasons with too little depletion."))
     caption = say(
         "{name}. {quantity} by season, with 95% intervals.{remarks}",
-        "{name}. {quantity} par saison, avec les intervalles à 95 %.{remarks}",
         name=next(iter(named.values())).seasons.name,
         quantity=title,
-        remarks=Text("".join(r.en for r in remarks), "".join(r.fr for r in remarks)),
+        remarks=joining(remarks, ""),
     )
     return figure.finish(chart.properties(width=figure.WIDTH), caption, *named.values(), truth)
 
@@ -166,7 +155,7 @@ def depletion_ratios(fit: BayesDepletion, *, limit_share: float | None = 0.4) ->
     rows, top = cut_short(pd.concat(ratios, names=["series"]).reset_index(), limit_share or 0.0)
     chart = intervals(
         rows,
-        layers.value_axis(say("Share left", "Part restante"), top).axis(format=".0%"),
+        layers.value_axis(say("Share left"), top).axis(format=".0%"),
         x=season_axis(fit.seasons.labels),
         xOffset=alt.XOffset("series:N", scale=alt.Scale(domain=list(ratios))),
         color=figure.series_colour(list(ratios)),
@@ -174,13 +163,9 @@ def depletion_ratios(fit: BayesDepletion, *, limit_share: float | None = 0.4) ->
     limit: Text | str = ""
     if limit_share is not None:
         chart += layers.reference_line(real_number("limit_share", limit_share, above=0, below=1))
-        limit = say(
-            " The dashed line is the limit for escapement over its level without fishing.",
-            " Le trait tireté est le seuil de l'échappement rapporté à son niveau sans pêche.",
-        )
+        limit = say(" The dashed line is the limit for escapement over its level without fishing.")
     caption = say(
         "{name}. Depletion ratios by season, with 95% intervals.{limit}",
-        "{name}. Rapports de déplétion par saison, avec les intervalles à 95 %.{limit}",
         name=fit.seasons.name,
         limit=limit,
     )
@@ -196,13 +181,9 @@ def depletion_lags(relation: RecruitmentRelation) -> Figure:
     """The correlation of recruitment with the environment at each lag."""
     rows = _checked(relation).correlations.reset_index()
     x = alt.X("lag:O", title=str(relation._lag_label())).axis(labelAngle=0, labelOverlap=True)
-    y = alt.Y("estimate:Q", title=str(say("Correlation", "Corrélation"))).scale(domain=[-1, 1])
+    y = alt.Y("estimate:Q", title=str(say("Correlation"))).scale(domain=[-1, 1])
     chart = layers.reference_line(0) + intervals(rows, y, x=x)
-    caption = say(
-        "{title}. Correlation by lag, with 95% intervals.",
-        "{title}. Corrélation selon le décalage, avec les intervalles à 95 %.",
-        title=relation._title(),
-    )
+    caption = say("{title}. Correlation by lag, with 95% intervals.", title=relation._title())
     return figure.finish(chart.properties(width=figure.WIDTH), caption, relation)
 
 
@@ -219,7 +200,6 @@ def depletion_environment(relation: RecruitmentRelation, *, lag: int | None = No
     names = figure.base(rows).mark_text(dx=5, align="left", fontSize=9, color=figure.INK)
     caption = say(
         "{title}. One point a season at lag {lag}, with 95% intervals.",
-        "{title}. Un point par saison au décalage {lag}, avec les intervalles à 95 %.",
         title=relation._title(),
         lag=chosen,
     )

@@ -23,7 +23,7 @@ def _summary(study: Any, quantity: str) -> pd.DataFrame:
 
 
 def _scenario_axis(names: pd.Index) -> alt.Y:
-    return alt.Y("scenario:N", title=str(say("Scenario", "Scénario"))).scale(domain=list(names))
+    return alt.Y("scenario:N", title=str(say("Scenario"))).scale(domain=list(names))
 
 
 def depletion_study(study: Study, *, quantity: str = "N1") -> Figure:
@@ -33,11 +33,11 @@ def depletion_study(study: Study, *, quantity: str = "N1") -> Figure:
     ratios = scores[INTERVAL_COLUMNS].div(scores["truth"], axis=0)
     rows = figure.clipped(ratios, INTERVAL_COLUMNS, 1 / 30, 30)
     outcomes = [
-        str(say("Holds the truth", "Contient la vraie valeur")),
-        str(say("Misses it", "La manque")),
+        str(say("Holds the truth")),
+        str(say("Misses it")),
     ]
     rows["series"] = [outcomes[not covered] for covered in scores["covered"]]
-    title = say("Estimate / truth", "Estimation / vraie valeur")
+    title = say("Estimate / truth")
     ticks = [0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30]
     x = alt.X("estimate:Q", title=str(title)).scale(type="log", nice=False, padding=8)
     x = x.axis(values=ticks, format="~g")
@@ -54,8 +54,6 @@ def depletion_study(study: Study, *, quantity: str = "N1") -> Figure:
     caption = say(
         "Simulation study. {quantity} over its true value in each replicate, with 95% intervals, "
         "cut at a factor of 30.",
-        "Étude par simulation. {quantity} rapporté à sa vraie valeur dans chaque réplique, avec "
-        "les intervalles à 95 %, tronqués à un facteur 30.",
         quantity=QUANTITY_LABELS[quantity],
     )
     height = max(120, min(len(names) * 2 * _ROW_HEIGHT, 700))
@@ -68,9 +66,9 @@ def depletion_study_scores(study: Study, *, quantity: str = "N1") -> Figure:
     base = figure.base(rows.reset_index()).mark_circle(size=50, opacity=1)
     y = _scenario_axis(rows.index).axis(grid=True)
     shares = alt.Scale(domain=[0, 1])
-    error = alt.X("mse:Q", title=str(say("MSE of the logarithm", "EQM du logarithme")))
-    coverage = alt.X("coverage:Q", title=str(say("Coverage", "Couverture")), scale=shares)
-    weak = alt.X("weak:Q", title=str(say("Declined to answer", "Refus de conclure")), scale=shares)
+    error = alt.X("mse:Q", title=str(say("MSE of the logarithm")))
+    coverage = alt.X("coverage:Q", title=str(say("Coverage")), scale=shares)
+    weak = alt.X("weak:Q", title=str(say("Declined to answer")), scale=shares)
     bare = y.axis(grid=True, labels=False, title=None)
     charts = [
         base.encode(x=error.scale(type="log").axis(tickCount=3, format="~g", grid=False), y=y),
@@ -81,8 +79,6 @@ def depletion_study_scores(study: Study, *, quantity: str = "N1") -> Figure:
     caption = say(
         "Simulation study of {quantity}. Means over replicates. Coverage is that of the 95% "
         "intervals, and should be near the dashed line.",
-        "Étude par simulation de {quantity}. Moyennes sur les répliques. La couverture est celle "
-        "des intervalles à 95 %, et devrait approcher le trait tireté.",
         quantity=QUANTITY_LABELS[quantity],
     )
     height = max(60, min(len(rows) * _ROW_HEIGHT, 700))

@@ -12,7 +12,7 @@ from stockbook.charts.stocks import index_panels
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say
-from stockbook.data.stock import index_label
+from stockbook.core.symbols import index_label
 from stockbook.production.diagnostics.result import Diagnostic
 from stockbook.production.diagnostics.retrospective import Retrospective
 from stockbook.production.equilibrium.environment import CovariateScreen
@@ -38,36 +38,24 @@ def diagnostic(result: Diagnostic) -> Figure:
     instance_of("result", result, Diagnostic, "sb.production.runs_test(fit)")
     values, kind = result.values, result.record.function
     if kind == "runs_test":
-        chart = _stems(values, "residual", say("Log residual", "Résidu (log)"), 0)
-        reading = say(
-            "Long runs on one side of zero mean that the model misses a pattern.",
-            "De longues séquences d'un même côté de zéro signalent une tendance que le modèle "
-            "manque.",
-        )
+        chart = _stems(values, "residual", say("Log residual"), 0)
+        reading = say("Long runs on one side of zero mean that the model misses a pattern.")
     elif kind == "process_errors":
-        y = alt.Y("estimate:Q", title=str(say("Process error (log)", "Erreur de processus (log)")))
+        y = alt.Y("estimate:Q", title=str(say("Process error (log)")))
         chart = layers.band_and_line(values.reset_index(), figure.year_axis(values.index), y)
         chart += layers.reference_line(0)
         reading = say(
-            "Changes in biomass that growth and catch do not explain, with 95% intervals.",
-            "Variations de biomasse que ni la croissance ni les captures n'expliquent, avec leurs "
-            "intervalles à 95 %.",
+            "Changes in biomass that growth and catch do not explain, with 95% intervals."
         )
     elif kind == "information_criteria":
-        chart = _stems(values, "pareto_k", say("Pareto k", "k de Pareto"), 0.7)
-        reading = say(
-            "A year above the dashed line weighs heavily on the fit.",
-            "Une année au-dessus des tirets pèse lourd dans l'ajustement.",
-        )
+        chart = _stems(values, "pareto_k", say("Pareto k"), 0.7)
+        reading = say("A year above the dashed line weighs heavily on the fit.")
     else:
         chart = index_panels(values)
         reading = say(
-            "The band holds 95% of simulated index values, and should hold most real ones "
-            "(points).",
-            "La bande contient 95 % des indices simulés, et devrait contenir la plupart des vrais "
-            "(points).",
+            "The band holds 95% of simulated index values, and should hold most real ones (points)."
         )
-    return figure.finish(chart, say("{t}. {r}", "{t}. {r}", t=result._title(), r=reading), result)
+    return figure.finish(chart, say("{t}. {r}", t=result._title(), r=reading), result)
 
 
 def _checked(peels: Any) -> Retrospective:
@@ -79,11 +67,9 @@ def retrospective(peels: Retrospective) -> Figure:
     paths = {}
     for _, path in _checked(peels).trajectories.groupby(level="peel"):
         last = path.index.get_level_values("year").max()
-        paths[str(say("To {year}", "Jusqu'en {year}", year=last))] = path.droplevel("peel")
+        paths[str(say("To {year}", year=last))] = path.droplevel("peel")
     caption = say(
         "{name}: retrospective analysis. Status from the full series, and without its last years.",
-        "{name} : analyse rétrospective. État estimé sur toute la série, puis sans ses dernières "
-        "années.",
         name=peels.name,
     )
     return figure.finish(overlaid(paths), caption, peels)
@@ -109,13 +95,10 @@ def hindcast(peels: Retrospective) -> Figure:
             ).encode(y="naive:Q"),
             layers.dots(rows, x),
         )
-        charts.append(chart.properties(title=str(say("MASE {v}", "MASE {v}", v=peels.mase[name]))))
+        charts.append(chart.properties(title=str(say("MASE {v}", v=peels.mase[name]))))
     caption = say(
         "{name}: hindcast. Observed index (points), the model's forecast made a year before "
         "(squares, with 95% intervals for the expected index), and a no-change forecast (crosses).",
-        "{name} : prévision rétrospective. Indice observé (points), prévision du modèle faite un "
-        "an plus tôt (carrés, avec l'intervalle à 95 % de l'indice attendu) et valeur inchangée "
-        "(croix).",
         name=peels.name,
     )
     return figure.finish(layers.panels(charts), caption, peels)
@@ -134,10 +117,10 @@ def covariate_screen(screen: CovariateScreen) -> Figure:
         .encode(
             x=alt.X("lag:O", title=labels["lag"]).axis(labelAngle=0),
             xOffset=alt.XOffset("series:N", sort=names),
-            y=alt.Y("value:Q", title=str(say("Correlation", "Corrélation"))).scale(domain=[-1, 1]),
+            y=alt.Y("value:Q", title=str(say("Correlation"))).scale(domain=[-1, 1]),
             color=figure.series_colour(names),
         )
     )
     return figure.finish(
-        bars.properties(width=figure.WIDTH), say("{t}.", "{t}.", t=screen._title()), screen
+        bars.properties(width=figure.WIDTH), say("{t}.", t=screen._title()), screen
     )

@@ -208,15 +208,13 @@ def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
     findings = [check for result in results for check in result.findings]
     flags, remarks = [], []
     if is_simulated(*sources):
-        flags.append(say("Simulated data", "Données simulées"))
+        flags.append(say("Simulated data"))
         remarks.append(SIMULATED)
     if any(check.status == "fail" for check in findings):
-        flags.append(
-            say("Failed checks: not for advice", "Contrôles en échec : impropre à un avis")
-        )
+        flags.append(say("Failed checks: not for advice"))
         remarks.append(caveat(findings))
     elif any(check.status == "warn" for check in findings):
-        flags.append(say("Some checks warn: read with caution", "Contrôles en alerte : prudence"))
+        flags.append(say("Some checks warn: read with caution"))
 
     styled = chart.copy(deep=False)
     offline = next(cls for cls in _OFFLINE_CLASSES if isinstance(chart, cls.__bases__[1]))

@@ -33,7 +33,7 @@ def _largest(wide: pd.DataFrame) -> pd.DataFrame:
     if wide.shape[1] <= _MOST_SERIES:
         return wide
     kept = wide.columns.isin(wide.sum().nlargest(_MOST_SERIES - 1).index)
-    others = say("{n} others", "{n} autres", n=int((~kept).sum()))
+    others = say("{n} others", n=int((~kept).sum()))
     return pd.concat(
         [wide.loc[:, kept], wide.loc[:, ~kept].sum(axis=1).rename(str(others))], axis=1
     )
@@ -62,14 +62,12 @@ def fishery_by_year(fishery: FisheryDescription, quantity: str = "catch") -> Fig
     wide = _checked(fishery).by_year(quantity).rename(columns=_shown)
     title = fishery._labels()[quantity]
     if quantity == "cpue":
-        label = say("The number of levels", "Le nombre de modalités")
+        label = say("The number of levels")
         whole_number(str(label), wide.shape[1], 1, 50)
     chart = (
         series_lines(wide, title) if quantity == "cpue" else _stacked_bars(_largest(wide), title)
     )
-    caption = say(
-        "{what} by year and {by}.", "{what} par année et par {by}.", what=title, by=fishery.by
-    )
+    caption = say("{what} by year and {by}.", what=title, by=fishery.by)
     return figure.finish(chart, caption, fishery)
 
 
@@ -86,12 +84,7 @@ def fishery_by_level(fishery: FisheryDescription, quantity: str = "catch") -> Fi
         )
         .properties(width=figure.WIDTH)
     )
-    caption = say(
-        "{what} by {by}, over all years.",
-        "{what} par {by}, toutes années confondues.",
-        what=title,
-        by=fishery.by,
-    )
+    caption = say("{what} by {by}, over all years.", what=title, by=fishery.by)
     return figure.finish(chart, caption, fishery)
 
 
@@ -100,9 +93,9 @@ def fishery_species(allocation: CatchAllocation) -> Figure:
     instance_of("allocation", allocation, CatchAllocation, "sb.indices.allocate_catch(...)")
     wide, left = _largest(allocation.by_species()), allocation.summary()["unallocated"]
     if left.any():
-        wide = pd.concat([wide, left.rename(str(say("Not allocated", "Non ventilées")))], axis=1)
-    title = say("Catch ({unit})", "Captures ({unit})", unit=allocation.unit)
-    caption = say("Catch by species and year.", "Captures par espèce et par année.")
+        wide = pd.concat([wide, left.rename(str(say("Not allocated")))], axis=1)
+    title = say("Catch ({unit})", unit=allocation.unit)
+    caption = say("Catch by species and year.")
     return figure.finish(_stacked_bars(wide, title), caption, allocation)
 
 
@@ -110,12 +103,10 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
     """Length frequencies, one panel a level, against the length at maturity and the legal size."""
     instance_of("lengths", lengths, LengthFrequencies, "sb.indices.length_frequencies(fish)")
     counts = lengths.counts
-    whole_number(
-        str(say("The number of panels", "Le nombre de graphiques")), counts.shape[1], 1, 60
-    )
+    whole_number(str(say("The number of panels")), counts.shape[1], 1, 60)
     limits = {
-        say("Maturity", "Maturité"): lengths.maturity,
-        say("Legal size", "Taille légale"): lengths.legal_size,
+        say("Maturity"): lengths.maturity,
+        say("Legal size"): lengths.legal_size,
     }
     marks = {
         f"{label} ({number(size, None)} {lengths.unit})": size
@@ -137,14 +128,14 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
         for level, total in counts.sum().items()
     }
     rows = pd.concat([bars, rules]) if marks else bars
-    x_title = str(say("Length ({unit})", "Taille ({unit})", unit=lengths.unit))
+    x_title = str(say("Length ({unit})", unit=lengths.unit))
     layers = [
         alt.Chart()
         .mark_rect(stroke="white", strokeWidth=0.3)
         .encode(
             x=alt.X("low:Q", title=x_title).scale(zero=False).axis(grid=False),
             x2="high:Q",
-            y=alt.Y("share:Q", title=str(say("Frequency", "Fréquence"))).axis(format="~%"),
+            y=alt.Y("share:Q", title=str(say("Frequency"))).axis(format="~%"),
             y2=alt.datum(0),
         )
     ]
@@ -174,7 +165,5 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
     chart.data = figure.data(
         rows.assign(order=rows["panel"].map(order), panel=rows["panel"].map(titles))
     )
-    caption = say(
-        "Length frequencies of the fish measured.", "Fréquences de taille des individus mesurés."
-    )
+    caption = say("Length frequencies of the fish measured.")
     return figure.finish(chart, caption, lengths)

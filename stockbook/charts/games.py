@@ -7,11 +7,10 @@ import pandas as pd
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.management.game.result import MANAGERS, RATIOS, Game
 
-_CATCH = say("Catch (t)", "Captures (t)")
+_CATCH = say("Catch (t)")
 
 
 def game(game: Game, show: str = "data") -> Figure:
@@ -19,15 +18,11 @@ def game(game: Game, show: str = "data") -> Figure:
     instance_of("game", game, Game, "sb.management.play(seed=1)")
     views = {"data": _data, "truth": _truth, "rules": _rules}
     if one_of("show", show, views) != "data" and not game.over:
-        raise DataError(
-            say(
-                "The truth is hidden until the game is over. Play its last year, or give up.",
-                "La vérité est cachée jusqu'à la fin de la partie. Jouez-en la dernière année, ou "
-                "abandonnez.",
-            )
+        raise refusal(
+            "The truth is hidden until the game is over.", "Play its last year, or give up."
         )
     chart, words = views[show](game)
-    caption = say("{name}. {words}", "{name}. {words}", name=game.stock.name, words=words)
+    caption = say("{name}. {words}", name=game.stock.name, words=words)
     return figure.finish(chart, caption, game)
 
 
@@ -38,20 +33,13 @@ def _data(game: Game) -> tuple[Any, Text]:
     y = layers.value_axis(_CATCH, field="catch")
     catches = figure.base(seen[~played]).mark_bar(color=figure.GREY, width=4).encode(x, y)
     catches += figure.base(seen[played]).mark_bar(color=figure.VERMILION, width=4).encode(x, y)
-    y = layers.value_axis(say("Abundance index", "Indice d'abondance"), field="index")
+    y = layers.value_axis(say("Abundance index"), field="index")
     index = figure.base(seen).mark_line(color=figure.GREY).encode(x, y)
     charts = [catches, index + layers.dots(seen, x, "index")]
-    words = say(
-        "Catches, with yours in orange, and the index.",
-        "Les captures, avec les vôtres en orange, et l'indice.",
-    )
+    words = say("Catches, with yours in orange, and the index.")
     if game.trajectory["estimate"].notna().any():
         charts += [_estimated(game.trajectory.loc[key], label, x) for key, label in RATIOS.items()]
-        words = say(
-            "{words} Below, the latest assessment, with 95% intervals.",
-            "{words} En dessous, la dernière évaluation, avec ses intervalles à 95 %.",
-            words=words,
-        )
+        words = say("{words} Below, the latest assessment, with 95% intervals.", words=words)
     return layers.panels(charts, height=105), words
 
 
@@ -81,9 +69,7 @@ def _truth(game: Game) -> tuple[Any, Text]:
         )
     return layers.panels(charts, columns=1, height=120), say(
         "The truth (black), and each year's status as it was estimated at the time, with its 95% "
-        "interval (blue).",
-        "La vérité (en noir), et l'état de chaque année tel qu'il fut estimé sur le moment, avec "
-        "son intervalle à 95 % (en bleu).",
+        "interval (blue)."
     )
 
 
@@ -100,7 +86,5 @@ def _rules(game: Game) -> tuple[Any, Text]:
         lines = layers.labelled_lines(rows, x, layers.value_axis(label, field=key), names)
         charts.append(lines + layers.reference_line(level))
     return layers.panels(charts), say(
-        "True biomass and catch under each manager. The black dashes mark Bmsy and MSY.",
-        "Vraie biomasse et captures de chaque gestionnaire. Les tirets noirs marquent Bpme et la "
-        "PME.",
+        "True biomass and catch under each manager. The black dashes mark Bmsy and MSY."
     )

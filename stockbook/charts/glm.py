@@ -39,8 +39,8 @@ def _reference_line(height: float) -> alt.Chart:
 def glm_residuals(glm: DeltaGlm) -> Figure:
     """For each part, quantile residuals against fitted values, and their normal Q-Q plot."""
     fitted_titles = {
-        "presence": say("Fitted chance of presence", "Probabilité de présence ajustée"),
-        "positive": say("Fitted CPUE", "CPUE ajustée"),
+        "presence": say("Fitted chance of presence"),
+        "positive": say("Fitted CPUE"),
     }
     panels = []
     for name in checked_glm(glm)._parts:
@@ -54,16 +54,14 @@ def glm_residuals(glm: DeltaGlm) -> Figure:
         quantiles = pd.DataFrame({"expected": special.ndtri((ranks + 0.5) / len(every))})
         quantiles["residual"] = np.sort(every["residual"])[ranks]
 
-        title = say("{part}: residual", "{part} : résidu", part=PART_LABELS[name])
+        title = say("{part}: residual", part=PART_LABELS[name])
         y = alt.Y("residual:Q", title=str(title))
         x = alt.X("fitted:Q", title=str(fitted_titles[name]))
         if name == "positive":
             ticks = log_ticks(scattered["fitted"].min(), scattered["fitted"].max())
             x = x.scale(type="log", nice=False, padding=6).axis(ticks)
         cloud = figure.base(scattered).mark_circle(size=12, opacity=0.4).encode(x=x, y=y)
-        normal = alt.X(
-            "expected:Q", title=str(say("Normal quantile", "Quantile de la loi normale"))
-        )
+        normal = alt.X("expected:Q", title=str(say("Normal quantile")))
         diagonal = figure.base(quantiles.iloc[[0, -1]]).mark_line(
             color=figure.GREY, strokeWidth=1, aria=False
         )
@@ -74,9 +72,7 @@ def glm_residuals(glm: DeltaGlm) -> Figure:
         ]
     caption = say(
         "Quantile residuals (left, for up to 1,000 hauls) and Q-Q plots (right). If the model "
-        "holds, the cloud is level and the points follow the line.",
-        "Résidus quantiles (à gauche, pour 1 000 traits au plus) et diagrammes Q-Q (à droite). Si "
-        "le modèle convient, le nuage est horizontal et les points suivent la droite.",
+        "holds, the cloud is level and the points follow the line."
     )
     sized = [panel.properties(width=HALF_WIDTH, height=180) for panel in panels]
     return figure.finish(alt.concat(*sized, columns=2), caption, glm)
@@ -87,8 +83,8 @@ def glm_effects(glm: DeltaGlm, term: str | None = None) -> Figure:
     effects = checked_glm(glm).effects().reset_index()
     terms = list(effects["term"].unique())
     titles = {
-        "presence": say("Odds of presence ×", "Cote de présence ×"),
-        "positive": say("Positive CPUE ×", "CPUE positive ×"),
+        "presence": say("Odds of presence ×"),
+        "positive": say("Positive CPUE ×"),
     }
     rows = []
     for name in terms if term is None else [one_of("term", term, terms)]:
@@ -97,10 +93,7 @@ def glm_effects(glm: DeltaGlm, term: str | None = None) -> Figure:
             shown = figure.clipped(frame, ["estimate", "lower", "upper"], 1e-4, 1e4)
             panels.append(_effect_panel(shown, name, titles[str(part)]))
         rows.append(alt.hconcat(*panels))
-    caption = say(
-        "Effects, as multipliers of the average level, with 95% intervals.",
-        "Effets, en multiples du niveau moyen, avec leurs intervalles à 95 %.",
-    )
+    caption = say("Effects, as multipliers of the average level, with 95% intervals.")
     return figure.finish(alt.vconcat(*rows), caption, glm)
 
 
@@ -127,8 +120,8 @@ def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
     factors = list(checked_glm(glm)._factors)
     names = (factors[1:] or factors) if term is None else [one_of("term", term, factors)]
     titles = {
-        "presence": say("Chance of presence", "Probabilité de présence"),
-        "density": say("Density (mean CPUE)", "Densité (CPUE moyenne)"),
+        "presence": say("Chance of presence"),
+        "density": say("Density (mean CPUE)"),
     }
     if glm.presence is None:
         del titles["presence"]
@@ -145,11 +138,7 @@ def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
             dots = data.mark_circle(size=30 if len(frame) < 40 else 8, opacity=1).encode(y=y)
             panels.append(alt.layer(bars, dots).properties(width=HALF_WIDTH, height=120))
         rows.append(alt.hconcat(*panels))
-    caption = say(
-        "Predictions by level, averaged over the other factors, with 95% intervals.",
-        "Prédictions par modalité, en moyenne sur les autres facteurs, avec leurs intervalles à "
-        "95 %.",
-    )
+    caption = say("Predictions by level, averaged over the other factors, with 95% intervals.")
     return figure.finish(alt.vconcat(*rows), caption, glm)
 
 
@@ -164,11 +153,7 @@ def _index_layers(glm: DeltaGlm, title: Text, scale: float = 1.0) -> Any:
 
 def _index_caption(glm: DeltaGlm, caption: Text) -> Text:
     cut = glm.index.index[glm.index["upper"] > _CEILING * glm.index["index"].max()]
-    remark = say(
-        "The interval extends above the chart in {years}.",
-        "L'intervalle dépasse le haut du graphique en {years}.",
-        years=named_times(cut),
-    )
+    remark = say("The interval extends above the chart in {years}.", years=named_times(cut))
     return sentences([caption, remark]) if len(cut) else caption
 
 
@@ -180,7 +165,7 @@ def glm_parts(glm: DeltaGlm) -> Figure:
         for name, label in PART_LABELS.items()
         if name in glm._parts
     ]
-    title = say("Index (their product)", "Indice (leur produit)")
+    title = say("Index (their product)")
     bars, data = _index_layers(glm, title)
     product = alt.layer(
         bars, data.mark_line(point=True).encode(y=alt.Y("index:Q", title=str(title)))
@@ -188,9 +173,7 @@ def glm_parts(glm: DeltaGlm) -> Figure:
     sized = [p.properties(width=figure.WIDTH, height=120) for p in (*panels, product)]
     caption = say(
         "The chance of presence, the mean CPUE where present, and their product with its 95% "
-        "interval.",
-        "Probabilité de présence, CPUE moyenne en cas de présence, et leur produit avec son "
-        "intervalle à 95 %.",
+        "interval."
     )
     return figure.finish(alt.vconcat(*sized), _index_caption(glm, caption), glm)
 
@@ -198,19 +181,16 @@ def glm_parts(glm: DeltaGlm) -> Figure:
 def glm_index(glm: DeltaGlm, *, truth: pd.Series | None = None) -> Figure:
     """The standardised index against the nominal CPUE, and against the `truth` of a simulation."""
     series = {
-        str(say("Standardised", "Standardisé")): checked_glm(glm).index["index"],
-        str(say("Nominal CPUE", "CPUE nominale")): glm.nominal,
+        str(say("Standardised")): checked_glm(glm).index["index"],
+        str(say("Nominal CPUE")): glm.nominal,
     }
     if truth is not None:
         instance_of("truth", truth, pd.Series, "sb.indices.true_index(hauls)")
-        series[str(say("True index", "Indice vrai"))] = truth.reindex(glm.index.index)
+        series[str(say("True index"))] = truth.reindex(glm.index.index)
     frame = pd.DataFrame(series)
-    title = say("Index over its mean", "Indice rapporté à sa moyenne")
+    title = say("Index over its mean")
     bars, _ = _index_layers(glm, title, glm.index["index"].mean())
-    caption = say(
-        "The standardised index, with its 95% interval, and the nominal CPUE.",
-        "Indice standardisé, avec son intervalle à 95 %, et CPUE nominale.",
-    )
+    caption = say("The standardised index, with its 95% interval, and the nominal CPUE.")
     ends = {next(iter(series)): glm.index[["lower", "upper"]] / glm.index["index"].mean()}
     lines = series_lines(frame / frame.mean(), title, ends)
     return figure.finish(alt.layer(bars, lines), _index_caption(glm, caption), glm)
@@ -219,11 +199,11 @@ def glm_index(glm: DeltaGlm, *, truth: pd.Series | None = None) -> Figure:
 def glm_steps(glm: DeltaGlm) -> Figure:
     """The index as terms enter one by one, and how far each moved it."""
     steps = checked_glm(glm).steps()
-    lines = series_lines(steps, say("Index over its mean", "Indice rapporté à sa moyenne"))
+    lines = series_lines(steps, say("Index over its mean"))
     panels = [lines.properties(width=figure.WIDTH, height=figure.HEIGHT)]
     if steps.shape[1] > 1:
         moves = np.expm1(np.log(steps.where(steps > 0)).diff(axis=1).abs().mean()).iloc[1:]
-        title = say("Mean change in the yearly index", "Variation moyenne de l'indice annuel")
+        title = say("Mean change in the yearly index")
         bars = figure.base(pd.DataFrame({"series": moves.index, "move": moves.to_numpy()}))
         influence = bars.mark_bar().encode(
             x=alt.X("move:Q", title=str(title)).axis(format="~%", tickCount=6),
@@ -231,10 +211,7 @@ def glm_steps(glm: DeltaGlm) -> Figure:
             color=figure.series_colour(list(steps.columns)).legend(None),
         )
         panels.append(influence.properties(width=figure.WIDTH, height=20 * len(moves)))
-    caption = say(
-        "The index as each term enters the model, and how far that term moves it.",
-        "L'indice à mesure que chaque terme entre dans le modèle, et l'influence de ce terme.",
-    )
+    caption = say("The index as each term enters the model, and how far that term moves it.")
     chart = alt.vconcat(*panels).resolve_scale(color="independent", strokeDash="independent")
     return figure.finish(chart, caption, glm)
 
@@ -244,14 +221,14 @@ def glm_selection(selection: StepSelection) -> Figure:
     instance_of("selection", selection, StepSelection, "sb.step_aic(hauls, formula)")
     panels = []
     for part, path in selection.path.groupby("part", sort=False):
-        changes = path["change"].replace("", str(say("start", "départ")))
+        changes = path["change"].replace("", str(say("start")))
         labels = [f"{step}. {change}" for step, change in enumerate(changes)]
-        title = say("AIC: {part}", "AIC : {part}", part=PART_LABELS[str(part)])
+        title = say("AIC: {part}", part=PART_LABELS[str(part)])
         line = figure.base(pd.DataFrame({"level": labels, "aic": path["aic"].to_numpy()}))
         panel = line.mark_line(point=True, orient="horizontal").encode(
             x=alt.X("aic:Q", title=str(title)).scale(zero=False).axis(tickCount=5),
             y=alt.Y("level:N", title=None, sort=None),
         )
         panels.append(panel.properties(width=figure.WIDTH - 100, height=24 * len(labels)))
-    caption = say("The AIC at each step of the selection.", "L'AIC à chaque étape de la sélection.")
+    caption = say("The AIC at each step of the selection.")
     return figure.finish(alt.vconcat(*panels), caption, selection)

@@ -17,7 +17,7 @@ from stockbook.indices import DeltaGlm, StepSelection
 
 __all__ = ["glm_histogram", "glm_interaction", "glm_sampling"]
 
-_HAULS = say("Hauls", "Traits")
+_HAULS = say("Hauls")
 _MOST_CELLS = 5_000
 
 
@@ -29,7 +29,6 @@ def glm_histogram(glm: DeltaGlm | StepSelection) -> Figure:
     total = int(sample.n.sum())
     title = say(
         "{cpue}, positive hauls only ({zeros} of hauls are zero)",
-        "{cpue}, traits positifs seuls ({zeros} des traits sont nuls)",
         cpue=sample.response,
         zeros=percent(1 - counts.sum() / total),
     )
@@ -47,8 +46,7 @@ def glm_histogram(glm: DeltaGlm | StepSelection) -> Figure:
         )
     )
     caption = say(
-        "Distribution of the positive CPUE. The lognormal model expects a symmetric bell.",
-        "Distribution des CPUE positives. Le modèle log-normal suppose une cloche symétrique.",
+        "Distribution of the positive CPUE. The lognormal model expects a symmetric bell."
     )
     return figure.finish(chart, caption, glm)
 
@@ -57,7 +55,7 @@ def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) 
     """Positive and zero hauls at each level of one `factor`, or of every factor."""
     sample = sample_of(glm)
     names = sample.factors if factor is None else [one_of("factor", str(factor), sample.factors)]
-    outcomes = [str(say("Positive", "Positifs")), str(say("Zero", "Nuls"))]
+    outcomes = [str(say("Positive")), str(say("Zero"))]
     panels = []
     for name in names:
         term = (sample.factors[name],)
@@ -82,11 +80,7 @@ def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) 
             )
         )
         panels.append(panel.properties(width=width, height=LOW_HEIGHT))
-    caption = say(
-        "Positive and zero hauls by level of {factors}.",
-        "Traits positifs et nuls par modalité de {factors}.",
-        factors=list(names),
-    )
+    caption = say("Positive and zero hauls by level of {factors}.", factors=list(names))
     return figure.finish(alt.concat(*panels, columns=2), caption, glm)
 
 
@@ -100,7 +94,7 @@ def glm_interaction(glm: DeltaGlm | StepSelection, first: Hashable, second: Hash
     second = one_of("second", str(second), [name for name in sample.factors if name != first])
     term = (sample.factors[first], sample.factors[second])
     along, lines = (list(sample.variables[place].levels) for place in term)
-    label = say("The number of cells", "Le nombre de cellules")
+    label = say("The number of cells")
     whole_number(str(label), len(along) * len(lines), 1, _MOST_CELLS)
     cells = pd.MultiIndex.from_product([along, lines], names=["level", "series"]).to_frame(False)
     n, positives = sample.tally(term, sample.n), sample.tally(term, sample.n_positive)
@@ -110,8 +104,8 @@ def glm_interaction(glm: DeltaGlm | StepSelection, first: Hashable, second: Hash
             np.exp(sample.tally(term, sample.total_log_cpue) / positives),
         )
     views = [
-        (share, say("Share of positive hauls", "Part des traits positifs"), "linear"),
-        (typical, say("Geometric mean CPUE", "CPUE moyenne géométrique"), "log"),
+        (share, say("Share of positive hauls"), "linear"),
+        (typical, say("Geometric mean CPUE"), "log"),
     ][0 if sample.has_zeros else 1 :]
 
     colour = figure.series_colour(lines).title(second).legend(columns=5)
@@ -135,16 +129,14 @@ def glm_interaction(glm: DeltaGlm | StepSelection, first: Hashable, second: Hash
         panel: Any = means
         if len(gaps):
             panel = alt.layer(means, crosses).resolve_scale(y="independent")
-            key = say("× cell with no haul", "× cellule sans trait")
+            key = say("× cell with no haul")
             if scale == "log":
-                key = say("× cell with no positive haul", "× cellule sans trait positif")
+                key = say("× cell with no positive haul")
             panel = panel.properties(title=alt.Title(str(key), anchor="start", fontWeight="normal"))
         panels.append(panel.properties(width=figure.WIDTH, height=180))
     caption = say(
         "Observed means by {first} and {second}. Lines far from parallel suggest an interaction, "
         "and crosses mark unsampled cells.",
-        "Moyennes observées par {first} et {second}. Des lignes loin d'être parallèles suggèrent "
-        "une interaction ; les croix signalent les cellules non échantillonnées.",
         first=first,
         second=second,
     )

@@ -38,7 +38,7 @@ def level_axis(levels: Sequence[str], title: str, width: int) -> alt.X:
 def by_time(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X]:
     """A frame with a `time` column, and its axis. Missing years get a row, to break the lines."""
     if frame.index.name != "year":
-        axis = level_axis(list(frame.index), str(say("Period", "Période")), figure.WIDTH)
+        axis = level_axis(list(frame.index), str(say("Period")), figure.WIDTH)
         return frame.assign(level=frame.index), axis
     years = np.arange(frame.index.min(), frame.index.max() + 1)
     return frame.reindex(years).assign(year=years), figure.year_axis(years)

@@ -35,7 +35,7 @@ def _histograms(
     shares: pd.DataFrame, width: float, life: LifeHistory | None, caption: Text, *sources: Any
 ) -> Figure:
     """`shares` has `year`, `length`, `observed` and perhaps `fitted`."""
-    names = {"L50": say("Maturity", "Maturité"), "Linf": say("L∞", "L∞")}
+    names = {"L50": say("Maturity"), "Linf": say("L∞")}
     marks = {str(t): life.central([n])[n] for n, t in names.items() if life and life.has(n)}
     rules = pd.DataFrame({"series": list(marks), "length": list(marks.values())})
     years = shares["year"].unique()[-_MOST_YEARS:]
@@ -46,7 +46,7 @@ def _histograms(
     ]
     x = _axis("length", LENGTH).scale(domain=ends, zero=False)
     top = float(shown.filter(["observed", "fitted"]).max().max())
-    y = layers.value_axis(say("Frequency", "Fréquence"), 1.05 * top, "observed").axis(format="~%")
+    y = layers.value_axis(say("Frequency"), 1.05 * top, "observed").axis(format="~%")
     charts = []
     for year, rows in shown.groupby("year"):
         bars = figure.base(rows).mark_rect(stroke="white", strokeWidth=0.3, opacity=0.75)
@@ -62,9 +62,7 @@ def _histograms(
             )
         charts.append(alt.layer(*parts).properties(title=str(year or "")))
     if len(years) < shares["year"].nunique():
-        caption = say(
-            "{c} Last {n} years.", "{c} Les {n} dernières années.", c=caption, n=_MOST_YEARS
-        )
+        caption = say("{c} Last {n} years.", c=caption, n=_MOST_YEARS)
     grid = layers.panels(charts, columns=2 if len(charts) < 5 else 3, height=120)
     return figure.finish(grid, caption, *sources)
 
@@ -74,7 +72,7 @@ def length_distribution(lengths: Lengths, life: LifeHistory | None = None) -> Fi
     instance_of("lengths", lengths, Lengths, 'sb.read_lengths("file.xlsx")')
     counts = lengths.counts("year") if lengths.years else lengths.counts().to_frame(0)
     shares = (counts / counts.sum()).rename_axis(columns="year").unstack().rename("observed")
-    caption = say("Length frequencies of the catch.", "Fréquences de taille des captures.")
+    caption = say("Length frequencies of the catch.")
     life = None if life is None else checked_life(life)
     return _histograms(shares.reset_index(), lengths.width, life, caption, lengths, life)
 
@@ -82,10 +80,7 @@ def length_distribution(lengths: Lengths, life: LifeHistory | None = None) -> Fi
 def length_fit(fit: SprFit) -> Figure:
     """Each year's lengths, under the curve that LB-SPR fitted to them."""
     instance_of("fit", fit, SprFit, "sb.lengths.spr(lengths, life)")
-    caption = say(
-        "Length frequencies observed (bars) and fitted by LB-SPR (line).",
-        "Fréquences de taille observées (barres) et ajustées par LB-SPR (courbe).",
-    )
+    caption = say("Length frequencies observed (bars) and fitted by LB-SPR (line).")
     return _histograms(fit.classes.reset_index(), fit.width, fit.life, caption, fit)
 
 
@@ -95,34 +90,29 @@ def length_biology(fit: BiologyFit) -> Figure:
     unit = "g" if fit.curve == "weight" and fit.life.kilograms < 1 else "kg"
     x_title, y_title = {
         "growth": (AGE, LENGTH),
-        "weight": (LENGTH, say("Weight ({u})", "Poids ({u})", u=unit)),
-        "maturity": (LENGTH, say("Share mature", "Proportion de matures")),
+        "weight": (LENGTH, say("Weight ({u})", u=unit)),
+        "maturity": (LENGTH, say("Share mature")),
     }[fit.curve]
     x, points = _axis("x", x_title), fit.points()
     curve = layers.band_and_line(fit.fitted().reset_index(), x, layers.value_axis(y_title))
     dots = layers.dots(points, x, "y").mark_circle(color=figure.INK, size=18, opacity=0.5)
-    caption = say(
-        "{title}, with its 95% interval.",
-        "{title}, avec son intervalle à 95 %.",
-        title=fit._title(),
-    )
+    caption = say("{title}, with its 95% interval.", title=fit._title())
     return figure.finish(dots + curve, caption, fit)
 
 
 def length_catch_curve(fit: CatchCurve) -> Figure:
     """The log of the catch rate against age, with the classes that the line goes through."""
     instance_of("fit", fit, CatchCurve, "sb.lengths.catch_curve(lengths, life)")
-    names = [str(say("Used", "Retenue")), str(say("Not used", "Écartée"))]
+    names = [str(say("Used")), str(say("Not used"))]
     points = fit.points.dropna(subset=["age", "log_rate"])
     points = points.assign(series=np.where(points["used"], *names))
-    x = alt.X("age:Q", title=str(say("Age since t0 (years)", "Âge depuis t0 (ans)")))
+    x = alt.X("age:Q", title=str(say("Age since t0 (years)")))
     y = alt.Y("log_rate:Q", title="ln(C/Δt)").scale(zero=False)
     fill = alt.Fill("series:N", title=None).scale(domain=names, range=[figure.INK, "white"])
     dots = figure.base(points).mark_point(stroke=figure.INK, strokeWidth=1, size=45, opacity=1)
     line = figure.base(points[points["used"]]).mark_line(strokeWidth=2).encode(x=x, y="fitted:Q")
     caption = say(
         "Length-converted catch curve. The line's slope gives Z = {Z} a year.",
-        "Courbe de captures convertie en âges. La pente de la droite donne Z = {Z} par an.",
         Z=fit.estimates.loc["Z", "estimate"],
     )
     return figure.finish(line + dots.encode(x=x, y=y, fill=fill), caption, fit)
@@ -132,17 +122,15 @@ def length_cohorts(cohorts: Cohorts) -> Figure:
     """The numbers and the fishing mortality of each length class or age."""
     instance_of("cohorts", cohorts, Cohorts, "sb.lengths.cohort_analysis(lengths, life)")
     key = str(cohorts.classes.index.name)
-    x = _axis(key, AGE if key == "age" else say("Lower edge (cm)", "Borne inférieure (cm)"))
-    titles = {"N": say("Number at the start", "Effectif au début"), "F": LABELS["F"]}
+    x = _axis(key, AGE if key == "age" else say("Lower edge (cm)"))
+    titles = {"N": say("Number at the start"), "F": LABELS["F"]}
     charts = [
         interval_band(cohorts.classes.reset_index(), name, x, title)
         for name, title in titles.items()
     ]
     charts[1] += layers.reference_line(cohorts.life.central(["M"])["M"])
     caption = say(
-        "Numbers and fishing mortality by class, with 95% intervals. The dashed line is M.",
-        "Effectifs et mortalité par pêche par classe, avec intervalles à 95 %. Les tirets marquent "
-        "M.",
+        "Numbers and fishing mortality by class, with 95% intervals. The dashed line is M."
     )
     return figure.finish(layers.panels(charts, height=190), caption, cohorts)
 
@@ -169,11 +157,8 @@ def length_trend(fit: YearlyResult, quantity: str | None = None) -> Figure:
     dots = chart.mark_circle(size=70, opacity=1).encode(y=layers.value_axis(label, top))
     caption = say(
         "{label}, by year with 95% intervals.{lines}",
-        "{label}, par année avec intervalles à 95 %.{lines}",
         label=label,
-        lines=say(" Dashes mark the reference points.", " Les tirets marquent les repères.")
-        if levels
-        else "",
+        lines=say(" Dashes mark the reference points.") if levels else "",
     )
     drawn = alt.layer(dots, bars, *map(layers.reference_line, levels)).properties(
         width=figure.WIDTH
@@ -213,9 +198,7 @@ def length_lights(fit: Indicators) -> Figure:
     )
     table += chart.mark_text(color=figure.INK).encode(text="text:N")
     caption = say(
-        "Length indicators. A target is met or missed only if the whole 95% interval says so.",
-        "Indicateurs de taille. Une cible n'est atteinte ou manquée que si tout l'intervalle à "
-        "95 % le dit.",
+        "Length indicators. A target is met or missed only if the whole 95% interval says so."
     )
     return figure.finish(
         table.properties(width=figure.WIDTH, height=26 * len(lights)), caption, fit
@@ -232,8 +215,8 @@ def length_drivers(fit: LengthResult, quantity: str | None = None) -> Figure:
     known = np.r_[rows["low"], rows["high"], estimate]
     top = 1.5 * np.max(known[np.isfinite(known)], initial=1.0)
     names = [
-        str(say("In the interval", "Dans l'intervalle")),
-        str(say("Taken as exact: effect of an error", "Supposé exact : effet d'une erreur")),
+        str(say("In the interval")),
+        str(say("Taken as exact: effect of an error")),
     ]
     bars = figure.clipped(rows[["low", "high"]], ["low", "high"], -top - 100, top).assign(
         name=[str(INPUT_LABELS[name]) for name in rows.index],
@@ -253,8 +236,6 @@ def length_drivers(fit: LengthResult, quantity: str | None = None) -> Figure:
     )
     caption = say(
         "{label}, as each input alone goes from low to high. The dashed line is the estimate.",
-        "{label}, quand chaque entrée seule va de sa valeur basse à sa valeur haute. Les tirets "
-        "marquent l'estimation.",
         label=label,
     )
     drawn = chart + layers.reference_line(estimate, "x")

@@ -42,12 +42,10 @@ def overview(history: Mapping[str, Any], title: str) -> Figure:
 
 def _caption(history: Mapping[str, Any], title: str) -> Text:
     if "cloud" not in history:
-        return say("{title}. The data.", "{title}. Les données.", title=title)
+        return say("{title}. The data.", title=title)
     return say(
-        "{title}. Dashed lines are the levels at MSY, and bands 95% intervals. The Kobe plot "
-        "shows the path to the last year (diamond), and that year's uncertainty (blue).",
-        "{title}. Les tirets marquent les niveaux de la PME, et les bandes les intervalles à 95 %. "
-        "Le diagramme de Kobe va jusqu'à la dernière année (losange), avec son incertitude (bleu).",
+        "{title}. Dashed lines are the levels at MSY, and bands 95% intervals. The Kobe plot shows "
+        "the path to the last year (diamond), and that year's uncertainty (blue).",
         title=title,
     )
 
@@ -73,7 +71,7 @@ def _catch(history: Mapping[str, Any], width: int) -> Any:
     chart = bars.encode(x=_years(frame["year"]), y=_values())
     if msy and msy < 3 * frame["estimate"].max():
         chart += layers.reference_line(msy)
-    return chart.properties(title=str(say("Catch ({u})", "Captures ({u})", u=history["unit"])))
+    return chart.properties(title=str(say("Catch ({u})", u=history["unit"])))
 
 
 def _ratio(path: pd.DataFrame, label: Text) -> Any:
@@ -105,7 +103,7 @@ def _indices(indices: Mapping[str, Any]) -> Any:
         for name, rows in indices.items()
     )
     chart = figure.base(frame).mark_line(point={"size": 14}, strokeWidth=1.5)
-    title = say("Index over its mean", "Indice rapporté à sa moyenne")
+    title = say("Index over its mean")
     return chart.encode(
         x=_years(frame["year"]), y=_values(), color=figure.series_colour(list(indices))
     ).properties(title=str(title))

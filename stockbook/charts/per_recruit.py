@@ -11,8 +11,7 @@ from stockbook.charts.figure import Figure
 from stockbook.charts.lengths import interval_band
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import instance_of, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import format_number, say
+from stockbook.core.language import format_number, refusal, say, to_type
 from stockbook.lengths.per_recruit.result import EFFORT, FIRST_CAPTURE, YieldPerRecruit
 
 _BANDS = ["#f7fbff", "#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#4292c6", "#2171b5", "#08519c"]
@@ -43,9 +42,7 @@ def yield_curve(fit: YieldPerRecruit) -> Figure:
         right += layers.reference_line(fit.target_spr)
     caption = say(
         "Yield and stock per recruit against effort, at the present sizes, with 95% intervals. "
-        "Present effort is 1.",
-        "Rendement et stock par recrue selon l'effort, aux tailles actuelles, avec intervalles à "
-        "95 %. L'effort actuel vaut 1.",
+        "Present effort is 1."
     )
     charts = [each + layers.reference_line(1, "x") for each in (left, right)]
     return figure.finish(layers.panels(charts, height=200), caption, fit)
@@ -64,12 +61,7 @@ def yield_isopleths(fit: YieldPerRecruit, quantity: str = "Y_R") -> Figure:
     """Bands of equal yield per recruit, or "SPR", by effort and size at first capture."""
     _checked(fit)
     if fit.isopleths is None:
-        raise DataError(
-            say(
-                "A table by age has no sizes. Use yield_per_recruit or beverton_holt.",
-                "Un tableau par âge n'a pas de tailles. Voyez yield_per_recruit ou beverton_holt.",
-            )
-        )
+        raise refusal("A table by age has no sizes.", "Use `yield_per_recruit` or beverton_holt.")
     wide = _finer(fit.isopleths[one_of("quantity", quantity, fit.isopleths)].unstack(), 120, 240)
     shares = [0.4, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97]
     levels = np.arange(1, 8) / 10 if quantity == "SPR" else np.multiply(shares, wide.max().max())
@@ -100,20 +92,12 @@ def yield_isopleths(fit: YieldPerRecruit, quantity: str = "Y_R") -> Figure:
         fill=alt.Fill("band:N", title=str(label), scale=scale).legend(columns=8, titleLimit=400),
         stroke=alt.Stroke("band:N", scale=scale, legend=None),
     ) + layers.reference_line(1, "x")
-    caption = say(
-        "{label}, by effort and size at first capture. Present effort is 1.",
-        "{label}, selon l'effort et la taille de première capture. L'effort actuel vaut 1.",
-        label=label,
-    )
+    caption = say("{label}, by effort and size at first capture. Present effort is 1.", label=label)
     if fit.sizes is not None and (sizes := [size for size in fit.sizes.index if size]):
         tried = figure.base(pd.DataFrame({"effort": fit.effort, "size": sizes}))
         style: dict[str, Any] = {"fill": "white", "stroke": figure.INK, "opacity": 1, "size": 70}
         chart += tried.mark_point(clip=True, **style).encode(x=x, y=y)
-        caption = say(
-            "{c} Circles mark the sizes tried.",
-            "{c} Les cercles marquent les tailles essayées.",
-            c=caption,
-        )
+        caption = say("{c} Circles mark the sizes tried.", c=caption)
     return figure.finish(chart.properties(height=280), caption, fit)
 
 
@@ -121,21 +105,19 @@ def yield_transition(fit: YieldPerRecruit) -> Figure:
     """The change in yield in each year after a new size or effort: the loss, then any gain."""
     _checked(fit)
     if fit.transition is None:
-        raise DataError(
-            say(
-                "No change was tried. Give first_capture= or effort=.",
-                "Aucun changement n'a été essayé. Donnez first_capture= ou effort=.",
-            )
+        raise refusal(
+            "No change was tried.",
+            to_type(
+                "Give first_capture= or effort=.",
+                ("first_capture", "effort"),
+                panel="Set {any_control}.",
+            ),
         )
     rows = fit.transition.set_axis(["estimate", "lower", "upper"], axis=1).reset_index()
-    x = alt.X("years_after:Q", title=str(say("Year after the change", "Année après le changement")))
-    y = alt.Y("estimate:Q", title=str(say("Change in yield (%)", "Variation de production (%)")))
+    x = alt.X("years_after:Q", title=str(say("Year after the change")))
+    y = alt.Y("estimate:Q", title=str(say("Change in yield (%)")))
     chart = layers.band_and_line(rows, x.scale(zero=False, nice=False), y) + layers.reference_line(
         0
     )
-    caption = say(
-        "Change in yield with {change}, and its 95% interval.",
-        "Variation de la production avec {change}, et son intervalle à 95 %.",
-        change=fit._change(),
-    )
+    caption = say("Change in yield with {change}, and its 95% interval.", change=fit._change())
     return figure.finish(chart, caption, fit)

@@ -14,29 +14,26 @@ from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
 from stockbook.charts.tooltips import INTERVAL, told
 from stockbook.core.arguments import one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.priors import Fixed, Prior, Uniform, given_priors
 from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import symbol
 
 __all__ = ["joint", "prior_densities", "prior_posterior", "traces"]
 
 _MOST_PANELS = 12
 _BINS = 72
-_PRIOR, _POSTERIOR = say("Prior", "A priori"), say("Posterior", "A posteriori")
+_PRIOR, _POSTERIOR = say("Prior", context="chart legend"), say("Posterior")
 
 
 def _chosen_draws(fit: Any, parameters: Sequence[str] | None) -> dict[str, np.ndarray]:
     """Draws by (chain, draw) of the parameters asked for, or of those that have a prior."""
     if not hasattr(fit, "_parameter_draws"):
-        raise DataError(
-            say(
-                "This chart needs a fit with priors. Use a Bayesian model, as in "
-                "sb.bayes_fox(stock).",
-                "Ce graphique demande un ajustement avec lois a priori. Utilisez un modèle "
-                "bayésien, comme dans sb.bayes_fox(stock).",
-            )
+        raise refusal(
+            "This chart needs a fit with priors.",
+            to_type(
+                "Use a Bayesian model, as in sb.bayes_fox(stock).", plain="Use a Bayesian model."
+            ),
         )
     draws = {
         name: v for name, v in fit._parameter_draws().items() if np.ndim(v) == 2 and np.ptp(v) > 0
@@ -107,7 +104,7 @@ def _density_panel(
         legend=None if draws is None else alt.Legend(labelLimit=0),
     )
     y = alt.Y("density:Q", axis=None, stack=None)
-    median = say("{name}, median", "{name}, médiane", name=label or x["title"])
+    median = say("{name}, median", name=label or x["title"])
     tooltip = told(("", "series"), (median, "estimate"), (INTERVAL, "lower|upper"))
     if label:
         x["title"] = textwrap.wrap(str(label), 28)
@@ -130,11 +127,7 @@ def prior_posterior(fit: Any, parameters: Sequence[str] | None = None) -> Figure
         _density_panel(name, priors.get(name), values, labels.get(name))
         for name, values in draws.items()
     ]
-    caption = say(
-        "{title}. Prior (grey) and posterior (blue) distributions.",
-        "{title}. Lois a priori (en gris) et a posteriori (en bleu).",
-        title=fit._title(),
-    )
+    caption = say("{title}. Prior (grey) and posterior (blue) distributions.", title=fit._title())
     return figure.finish(layers.panels(charts, columns=3, height=100), caption, fit)
 
 
@@ -142,21 +135,14 @@ def prior_densities(priors: Mapping[str, Prior | float]) -> Figure:
     """The densities of priors given by name, before any fit. Fixed values are not drawn."""
     free = {k: p for k, p in given_priors(priors, priors).items() if not isinstance(p, Fixed)}
     if not free:
-        raise DataError(
-            say(
-                "Every value is fixed, so there is no density to draw. Give a prior such as "
-                "Uniform.",
-                "Toutes les valeurs sont fixées : il n'y a pas de densité à tracer. Donnez une loi "
-                "telle que Uniform.",
-            )
+        raise refusal(
+            "Every value is fixed, so there is no density to draw.", "Give a prior such as Uniform."
         )
     charts = [
         _density_panel(name, prior, None).properties(width=150, height=80)
         for name, prior in free.items()
     ]
-    return figure.finish(
-        alt.concat(*charts, columns=3), say("Prior distributions.", "Lois a priori.")
-    )
+    return figure.finish(alt.concat(*charts, columns=3), say("Prior distributions."))
 
 
 def traces(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
@@ -168,21 +154,15 @@ def traces(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
             pd.DataFrame({"step": steps, "value": chain[steps], "series": str(number)})
             for number, chain in enumerate(values, start=1)
         )
-        colour = figure.series_colour(list(frame["series"].unique())).title(
-            str(say("Chain", "Chaîne"))
-        )
+        colour = figure.series_colour(list(frame["series"].unique())).title(str(say("Chain")))
         y = _axis(alt.Y, "value", name, frame["value"].min(), frame["value"].max())
-        x = alt.X("step:Q", title=str(say("Draw", "Tirage"))).axis(grid=False, tickCount=4)
+        x = alt.X("step:Q", title=str(say("Draw"))).axis(grid=False, tickCount=4)
         charts.append(
             figure.base(frame)
             .mark_line(strokeWidth=0.6, opacity=0.8)
             .encode(x=x, y=y, color=colour)
         )
-    caption = say(
-        "{title}. Traces of the chains, thinned.",
-        "{title}. Tracé des chaînes, éclairci.",
-        title=fit._title(),
-    )
+    caption = say("{title}. Traces of the chains, thinned.", title=fit._title())
     return figure.finish(layers.panels(charts, height=80), caption, fit)
 
 
@@ -197,11 +177,9 @@ def joint(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
         parameters = [name for name in usual if name and np.ptp(fit._parameter_draws()[name]) > 0]
     draws = {name: values.ravel() for name, values in _chosen_draws(fit, parameters).items()}
     if len(draws) < 2:
-        raise DataError(
-            say(
-                "A joint plot needs two parameters that are not fixed. Name them in parameters=.",
-                "Un nuage conjoint demande deux paramètres non fixés. Nommez-les dans parameters=.",
-            )
+        raise refusal(
+            "A joint plot needs two parameters that are not fixed.",
+            to_type("Name them in parameters=.", "parameters"),
         )
     charts = []
     for first, second in itertools.combinations(draws, 2):
@@ -213,8 +191,6 @@ def joint(fit: Any, parameters: Sequence[str] | None = None) -> Figure:
     caption = say(
         "{title}. Joint posterior. A narrow ridge means that the data cannot tell two parameters "
         "apart.",
-        "{title}. Loi a posteriori conjointe. Une crête étroite signifie que les données ne "
-        "séparent pas deux paramètres.",
         title=fit._title(),
     )
     return figure.finish(layers.panels(charts, columns=3, height=150), caption, fit)

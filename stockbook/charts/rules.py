@@ -51,8 +51,6 @@ def trade_off(evaluation: Evaluation, *, last: int | None = None) -> Figure:
     caption = say(
         "{title}. Catch against risk over {years}. The best rules are high up, and left of the "
         "dashed line.",
-        "{title}. Captures et risque sur {years}. Les meilleures règles sont en haut, à gauche du "
-        "trait tireté.",
         title=evaluation._title(),
         years=year_ranges(evaluation.years[-span:]),
     )
@@ -73,7 +71,7 @@ def rule_paths(
     truths = [evaluation._of(rule, case) for rule in chosen]
     columns = {
         B_BMSY: [truth[0] for truth in truths],
-        say("Catch / MSY", "Captures / PME"): [t[2] / evaluation.msy[:, None] for t in truths],
+        say("Catch / MSY"): [t[2] / evaluation.msy[:, None] for t in truths],
     }
     x, charts = figure.year_axis(evaluation.years), []
     for row, rule in enumerate(chosen):
@@ -87,9 +85,7 @@ def rule_paths(
             )
             lines = pd.DataFrame(values[row][:count].T, evaluation.years).reset_index()
             lines = lines.melt("year", var_name="future", value_name="estimate")
-            lines["future"] = [
-                str(say("Example {n}", "Exemple {n}", n=number + 1)) for number in lines["future"]
-            ]
+            lines["future"] = [str(say("Example {n}", n=number + 1)) for number in lines["future"]]
             colours = alt.Color("future:N", scale=alt.Scale(range=figure.PALETTE), legend=None)
             chart = layers.band_and_line(band.reset_index(), x, y, figure.GREY, top)
             chart += layers.reference_line(1)
@@ -100,8 +96,6 @@ def rule_paths(
     caption = say(
         "{title}. {case}: the median and 95% of futures (grey), and {n} of them, the same for "
         "every rule (in colour). Dashed lines mark Bmsy, 0.3 Bmsy and MSY.",
-        "{title}. {case} : la médiane et 95 % des futurs (en gris), et {n} d'entre eux, les mêmes "
-        "pour chaque règle (en couleur). Les traits tiretés marquent Bpme, 0,3 Bpme et la PME.",
         title=evaluation._title(),
         case=evaluation.cases[case],
         n=count,

@@ -24,7 +24,7 @@ __all__ = ["comparison", "kobe", "kobe_matrix", "projection"]
 _TINTS = {"green": "#b5e3d3", "orange": "#fadfa8", "yellow": "#fbf7c4", "red": "#efb596"}
 _RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 _CLOUD = 400
-_GREEN = say("Probability of being in the green", "Probabilité d'être dans le vert")
+_GREEN = say("Probability of being in the green")
 
 
 def kobe_frame(points: pd.DataFrame, names: dict[str, str]) -> tuple[Any, alt.X, alt.Y]:
@@ -67,7 +67,7 @@ def kobe(fit: ProductionFit | Comparison) -> Figure:
     reach = draws.quantile([0.95]).clip(upper=3 * path[list(_RATIOS)].max(), axis=1)
     chances = fit.kobe()
     names = {
-        key: str(say("{name}: {p}", "{name} : {p}", name=name, p=probability(chances[key])))
+        key: str(say("{name}: {p}", name=name, p=probability(chances[key])))
         for key, name in QUADRANTS.items()
     }
     background, x, y = kobe_frame(pd.concat([path, reach]), names)
@@ -77,8 +77,6 @@ def kobe(fit: ProductionFit | Comparison) -> Figure:
     caption = say(
         "{title}. Kobe plot: the path from {first} to {last}, with the uncertainty of current "
         "status (blue points) and the probability of each quadrant.",
-        "{title}. Diagramme de Kobe : trajectoire de {first} à {last}, incertitude sur l'état "
-        "actuel (points bleus) et probabilité de chaque quadrant.",
         title=fit._title(),
         first=path["year"].iloc[0],
         last=path["year"].iloc[-1],
@@ -124,7 +122,6 @@ def _shared_kobe(fits: Comparison) -> Figure:
     )
     caption = say(
         "{title}. Kobe plot of current status, with 95% intervals.{star}",
-        "{title}. Diagramme de Kobe de l'état actuel, avec les intervalles à 95 %.{star}",
         title=fits._title(),
         star=star_note(fits, drawn),
     )
@@ -150,7 +147,6 @@ def comparison(fits: Comparison) -> Figure:
     drawn = drawable(fits)
     caption = say(
         "{title}. Biomass and fishing mortality over their levels at MSY.{star}",
-        "{title}. Biomasse et mortalité par pêche rapportées à leur niveau à la PME.{star}",
         title=fits._title(),
         star=star_note(fits, drawn),
     )
@@ -185,8 +181,6 @@ def projection(future: Projection) -> Figure:
     caption = say(
         "{title}. Median B/Bmsy, past (grey) and by scenario. Shading, where drawn, is a 95% "
         "interval.",
-        "{title}. B/Bpme médian, passé (en gris) et par scénario. Les zones ombrées sont des "
-        "intervalles à 95 %.",
         title=future._title(),
     )
     return figure.finish(chart, caption, future)
@@ -214,8 +208,6 @@ def kobe_matrix(future: Projection) -> Figure:
     caption = say(
         "{name}: Kobe II matrix, the probability that B ≥ Bmsy and F ≤ Fmsy, from low (orange) to "
         "high (blue).",
-        "{name} : matrice de Kobe II, probabilité que B ≥ Bpme et F ≤ Fpme, de faible (orange) à "
-        "forte (bleu).",
         name=future.name,
     )
     size = {"width": int(np.clip(60 * years, 200, 440)), "height": 26 * len(future.labels)}

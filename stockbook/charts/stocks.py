@@ -11,9 +11,9 @@ from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
 from stockbook.charts.tooltips import INTERVAL, told
 from stockbook.core.arguments import instance_of, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.language import Text, number, refusal, say, to_type
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.production.curves import bmsy_over_k, surplus_rate
 from stockbook.production.diagnostics.comparison import Comparison, compare
 from stockbook.production.equilibrium.result import EquilibriumFit
@@ -40,12 +40,8 @@ def checked_fit(fit: Any) -> ProductionFit:
 def require_status(fit: Any) -> ProductionFit:
     """`fit`, if it has an MSY to measure the stock against."""
     if np.isnan(checked_fit(fit).summary().loc["MSY", "estimate"]):
-        raise DataError(
-            say(
-                "This fit has no MSY, so there is no status to draw. Its checks give the reason.",
-                "Cet ajustement n'a pas de PME : il n'y a pas d'état à tracer. Ses contrôles en "
-                "donnent la raison.",
-            )
+        raise refusal(
+            "This fit has no MSY, so there is no status to draw.", "Its checks give the reason."
         )
     return fit
 
@@ -55,11 +51,8 @@ def drawable(fits: Comparison) -> dict[str, ProductionFit]:
     instance_of("fits", fits, Comparison, "sb.production.compare({label: fit})")
     known = fits.summary()["MSY"].notna()
     if not known.any():
-        raise DataError(
-            say(
-                "None of these fits has a status to draw. Their summary gives the reasons.",
-                "Aucun de ces ajustements n'a d'état à tracer. Leur résumé en donne les raisons.",
-            )
+        raise refusal(
+            "None of these fits has a status to draw.", "Their summary gives the reasons."
         )
     return {
         f"{fits.labels[key]}{' *' if fit.verdict == 'fail' else ''}": fit
@@ -70,16 +63,9 @@ def drawable(fits: Comparison) -> dict[str, ProductionFit]:
 
 def star_note(fits: Comparison, drawn: dict[str, ProductionFit]) -> Text:
     """What a caption says of the starred fits and of those not drawn."""
-    star = say(
-        " A star marks a fit that fails a check.",
-        " Une étoile signale un ajustement en échec à un contrôle.",
-    )
-    absent = say(
-        " Fits with no status are not drawn.",
-        " Les ajustements sans diagnostic ne sont pas tracés.",
-    )
+    star = say(" A star marks a fit that fails a check.")
+    absent = say(" Fits with no status are not drawn.")
     return say(
-        "{star}{absent}",
         "{star}{absent}",
         star=star if any(fit.verdict == "fail" for fit in drawn.values()) else "",
         absent=absent if len(drawn) < len(fits.labels) else "",
@@ -94,7 +80,7 @@ def every_year(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _catch_bars(stock: Stock, x: alt.X, top: float | None = None) -> Any:
     width = 0.8 * figure.WIDTH / (x["scale"]["domain"][1] - x["scale"]["domain"][0])
-    title = say("Catch ({unit})", "Captures ({unit})", unit=stock.unit)
+    title = say("Catch ({unit})", unit=stock.unit)
     bars = figure.base(stock.catch.reset_index()).mark_bar(size=min(width, 30), color=figure.SKY)
     return bars.encode(x=x, y=layers.value_axis(title, top, field="catch"))
 
@@ -111,8 +97,6 @@ def catch_against_msy(fit: ProductionFit) -> Figure:
     caption = say(
         "{title}. Catches (bars), against MSY with its 95% interval (line and band). A stock below "
         "Bmsy cannot sustain MSY.",
-        "{title}. Captures (barres) face à la PME, avec son intervalle à 95 % (ligne et bande). Un "
-        "stock sous Bpme ne peut soutenir la PME.",
         title=fit._title(),
     )
     level = layers.band_and_line(band, x, y, figure.VERMILION, top)
@@ -133,23 +117,15 @@ def catch_index(stock: Stock) -> Figure:
             every_year(values.to_frame("estimate")).assign(series=name)
             for name, (_, values) in zip(names, shown.items(), strict=True)
         )
-        title = (
-            say("Index over its mean", "Indice rapporté à sa moyenne")
-            if several
-            else say("Abundance index", "Indice d'abondance")
-        )
+        title = say("Index over its mean") if several else say("Abundance index")
         colour = figure.series_colour(names) if several else alt.value(figure.BLUE)
         base = figure.base(frame).encode(x=x, y=layers.value_axis(title), color=colour)
         shape = alt.Shape("series:N", title=None, scale=alt.Scale(domain=names))
         points = base.mark_point(filled=True, opacity=1, size=36)
         charts.append(base.mark_line() + (points.encode(shape=shape) if several else points))
-        caption = say(
-            "{n}: catches and abundance index.",
-            "{n} : captures et indice d'abondance.",
-            n=stock.name,
-        )
+        caption = say("{n}: catches and abundance index.", n=stock.name)
     else:
-        caption = say("{n}: catches.", "{n} : captures.", n=stock.name)
+        caption = say("{n}: catches.", n=stock.name)
     return figure.finish(layers.panels(charts, columns=1, height=140), caption, stock)
 
 
@@ -173,11 +149,9 @@ def observed_fitted(fit: ProductionFit) -> Figure:
     caption = say(
         "{title}. Observed index (points), and fitted index with its 95% interval (line and band). "
         "Their correlation: {r}.",
-        "{title}. Indice observé (points) et indice ajusté, avec son intervalle à 95 % (ligne et "
-        "bande). Leur corrélation : {r}.",
         title=fit._title(),
         r=[
-            say("{r} ({n})", "{r} ({n})", r=number(r, 2), n=index_label(name))
+            say("{r} ({n})", r=number(r, 2), n=index_label(name))
             for name, r in correlations.items()
         ],
     )
@@ -191,13 +165,13 @@ def _history(fit: ProductionFit) -> pd.DataFrame:
         return fit.series[list(columns)].rename(columns=columns).reset_index()
     path = fit.trajectory()["estimate"]
     if not path["F"].iloc[-1] > 0:
-        raise DataError(
-            say(
-                "Nothing was caught in the last year, so effort has no multiplier. Fit up to an "
-                "earlier year, as in stock.select(last_year=).",
-                "Rien n'a été pêché la dernière année : l'effort n'a pas de multiplicateur. "
-                "Ajustez jusqu'à une année antérieure, comme dans stock.select(last_year=).",
-            )
+        raise refusal(
+            "Nothing was caught in the last year, so effort has no multiplier.",
+            to_type(
+                "Fit up to an earlier year, as in stock.select(last_year=).",
+                "last_year",
+                plain="Fit up to an earlier year.",
+            ),
         )
     history = {"multiplier": path["F"] / path["F"].iloc[-1], "yield": fit.stock.catch}
     return pd.DataFrame(history | {"B_K": path["B_K"]}).reset_index()
@@ -206,29 +180,26 @@ def _history(fit: ProductionFit) -> pd.DataFrame:
 def _multiplier_axis(widest: float) -> alt.X:
     return alt.X(
         "multiplier:Q",
-        title=str(say("Effort multiplier (1 = current)", "Multiplicateur d'effort (1 = actuel)")),
+        title=str(say("Effort multiplier (1 = current)")),
         scale=alt.Scale(domain=[0, widest], nice=False),
     )
 
 
 def _curve_titles(unit: str) -> dict[str, Text]:
     return {
-        "yield": say("Yield ({unit})", "Production ({unit})", unit=unit),
-        "index": say("Abundance index", "Indice d'abondance"),
-        "B_K": say("Abundance, B/K", "Abondance, B/K"),
+        "yield": say("Yield ({unit})", unit=unit),
+        "index": say("Abundance index"),
+        "B_K": say("Abundance, B/K"),
     }
 
 
 def _shared_equilibrium(fits: Comparison) -> Figure:
     drawn = drawable(fits)
     if len(units := {fit.stock.unit for fit in drawn.values()}) > 1:
-        raise DataError(
-            say(
-                "These fits have catches in different units ({units}). Draw them one by one.",
-                "Ces ajustements ont des captures d'unités différentes ({units}). Tracez-les un à "
-                "un.",
-                units=sorted(units),
-            )
+        raise refusal(
+            "These fits have catches in different units ({units}).",
+            "Draw them one by one.",
+            units=sorted(units),
         )
     for fit in drawn.values():
         _history(fit)  # refuses a fit whose effort has no multiplier
@@ -242,8 +213,6 @@ def _shared_equilibrium(fits: Comparison) -> Figure:
     caption = say(
         "{title}. Yield and abundance at equilibrium against the effort multiplier. The dashed "
         "line is current effort.{star}",
-        "{title}. Production et abondance à l'équilibre selon le multiplicateur d'effort. Les "
-        "tirets marquent l'effort actuel.{star}",
         title=fits._title(),
         star=star_note(fits, drawn),
     )
@@ -272,9 +241,6 @@ def equilibrium(fit: ProductionFit | Comparison | Mapping[str, ProductionFit]) -
     caption = say(
         "{title}. Yield and abundance at equilibrium against the effort multiplier, with 95% "
         "intervals, and the path of past years. The dashed line is current effort.",
-        "{title}. Production et abondance à l'équilibre selon le multiplicateur d'effort, avec les "
-        "intervalles à 95 %, et trajectoire des années passées. Les tirets marquent l'effort "
-        "actuel.",
         title=fit._title(),
     )
     return figure.finish(layers.panels(charts, height=220), caption, fit)
@@ -308,13 +274,9 @@ def biomass(
         chart += layers.dots(known.rename("truth").reset_index(), x, "truth")
     caption = say(
         "{title}. {label}, with its 95% interval. The dashed line is the level at MSY.{truth}",
-        "{title}. {label}, avec son intervalle à 95 %. Les tirets marquent le niveau de la "
-        "PME.{truth}",
         title=fit._title(),
         label=label,
-        truth=""
-        if known is None
-        else say(" Points are the true values.", " Les points sont les vraies valeurs."),
+        truth="" if known is None else say(" Points are the true values."),
     )
     return figure.finish(chart, caption, fit)
 
@@ -324,15 +286,10 @@ def production_curves(*shapes: str | float) -> Figure:
     depletion, curves = np.linspace(0.0005, 1, 200), {}
     for shape in shapes or ("schaefer", "fox"):
         name, m = known_shape(shape)
-        label = str(
-            say("{name} (m = {m})", "{name} (m = {m})", name=shape_name(name), m=number(m, None))
-        )
+        label = str(say("{name} (m = {m})", name=shape_name(name), m=number(m, None)))
         surplus = depletion * surplus_rate(np.log(depletion), 1.0, m) / bmsy_over_k(m)
         curves[label] = pd.DataFrame({"B_K": depletion, "estimate": surplus, "series": label})
-    y = layers.value_axis(say("Surplus production / MSY", "Production excédentaire / PME"), 1.05)
+    y = layers.value_axis(say("Surplus production / MSY"), 1.05)
     chart = layers.labelled_lines(pd.concat(curves), alt.X("B_K:Q", title="B/K"), y, list(curves))
-    caption = say(
-        "Production curves. Each peaks at its own Bmsy.",
-        "Courbes de production. Chacune culmine à sa propre Bpme.",
-    )
+    caption = say("Production curves. Each peaks at its own Bmsy.")
     return figure.finish(chart, caption)

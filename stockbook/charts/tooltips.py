@@ -19,18 +19,18 @@ from stockbook.core.language import Text, format_number, percent, probability, s
 from stockbook.data.season_calendar import SEASON, STEP
 
 EXACT = "exact_"  # starts the name of a column that holds what was clipped to be drawn
-INTERVAL = say("95% interval", "Intervalle à 95 %")
+INTERVAL = say("95% interval")
 
-_TO = say("to", "à")
+_TO = say("to")
 _GAP = "\0"
 _SERIES_CHANNELS = ("color", "fill", "stroke", "strokeDash", "shape")
 _CONTEXT = {"year": YEAR, "season": SEASON, "step": STEP}
 _KINDS_OF_VALUE = {
-    "observed": say("observed", "valeur observée"),
-    "truth": say("true value", "vraie valeur"),
-    "fitted": say("fitted", "valeur ajustée"),
-    "naive": say("no-change forecast", "valeur inchangée"),
-    "at": say("reference line", "repère"),
+    "observed": say("observed"),
+    "truth": say("true value"),
+    "fitted": say("fitted"),
+    "naive": say("no-change forecast"),
+    "at": say("reference line"),
 }
 _NO_YEAR = ("year", 0)  # that of lengths which are not dated
 _CHANCES = ("probability", "p_low")
@@ -167,7 +167,7 @@ def _spelt(value: Any, style: str) -> str:
     if style == "chance":
         return str(probability(value))
     if style.endswith("%"):
-        tenths = say("{n}%", "{n} %", n=format_number(round(100 * value, 1), None))
+        tenths = say("{n}%", n=format_number(round(100 * value, 1), None))
         return str(tenths if 0.001 <= abs(value) < 0.1 else percent(value))
     if value == round(value) or (style == "amount" and abs(value) >= 100):
         return format_number(round(value), None)
@@ -183,7 +183,7 @@ def _thinned(spots: list[marks.Spot]) -> list[marks.Spot]:
 
 
 def _labelled(label: str) -> str:
-    return str(say("{a}: {b}", "{a} : {b}", a=label, b=_GAP)) if label else _GAP
+    return str(say("{a}: {b}", a=label, b=_GAP)) if label else _GAP
 
 
 def _title(holder: Any) -> str:

@@ -11,9 +11,9 @@ from stockbook.classroom.reference import Answers
 from stockbook.core.language import Text, say
 from stockbook.production.labels import B_BMSY, F_FMSY
 
-TRUTH = say("Truth", "Vérité")
-REFERENCE = say("Reference analysis", "Analyse de référence")
-NOMINAL = say("Nominal CPUE", "CPUE nominale")
+TRUTH = say("Truth")
+REFERENCE = say("Reference analysis")
+NOMINAL = say("Nominal CPUE")
 
 _LINES = {REFERENCE: (figure.BLUE, [1, 0]), TRUTH: (figure.INK, [5, 2])}
 _LINES[NOMINAL] = (figure.VERMILION, [2, 2])
@@ -26,7 +26,7 @@ def truth_chart(answers: Answers, caption: Text) -> figure.Figure:
     x = figure.year_axis(paths.index).title(None).axis(format="d", tickCount=3, grid=False)
     with debug_mode(False):
         index = {REFERENCE: "standardised", TRUTH: "true", NOMINAL: "nominal"}
-        title = say("Index of the hauls", "Indice des traits")
+        title = say("Index of the hauls")
         charts = [_lines(paths, index, x, layers.value_axis(title))]
         for key, label in {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}.items():
             fitted = pd.DataFrame({c: paths[f"{key} {c}"] for c in ("estimate", "lower", "upper")})

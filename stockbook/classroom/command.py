@@ -13,12 +13,12 @@ from stockbook.classroom.reference import fingerprint, work_out
 from stockbook.classroom.register import Register, Student, open_register
 from stockbook.classroom.simulation import simulate_case
 from stockbook.classroom.workbooks import workbooks
-from stockbook.core.errors import DataError, warn, warnings_to
+from stockbook.core.errors import warn, warnings_to
 from stockbook.core.files import as_path, write_atomically
-from stockbook.core.language import Text, say, using_language
+from stockbook.core.language import Text, refusal, say, using_language
 
 _MOST_STUDENTS = 300
-_KEY, _MARKS = say("key", "corrige"), say("marks", "notes")
+_KEY, _MARKS = say("key"), say("marks")
 
 
 def write_class(
@@ -35,36 +35,30 @@ def write_class(
     register = open_register(as_path(output_folder), language, seed)
     newcomers = register.newcomers(names)
     if len(register.students) + len(newcomers) > _MOST_STUDENTS:
-        raise DataError(
-            say(
-                "That makes {n} students, and a class has at most {most}. Check the list, or split "
-                "it between several --output-dir.",
-                "Cela fait {n} étudiants, pour {most} au plus par classe. Vérifiez la liste, ou "
-                "répartissez-la entre plusieurs --output-dir.",
-                n=len(register.students) + len(newcomers),
-                most=_MOST_STUDENTS,
-            )
+        raise refusal(
+            "That makes {n} students, and a class has at most {most}.",
+            "Check the list, or split it between several --output-dir.",
+            n=len(register.students) + len(newcomers),
+            most=_MOST_STUDENTS,
         )
     shipped.make_folder(register.teacher_folder)
     with using_language(register.language):
         course = Course.load()
     for student in register.students:
         if is_handed_out(student, register.students_folder):
-            tell(say("Already there: {name}", "Déjà là : {name}", name=student.folder))
+            tell(say("Already there: {name}", name=student.folder))
         elif _hand_out_again(register, student, course):
-            tell(say("Written again: {name}", "Récrit : {name}", name=student.folder))
+            tell(say("Written again: {name}", name=student.folder))
     for name in newcomers:
         student = _enrol(register, name, course)
-        tell(say("Added: {name}", "Ajouté : {name}", name=student.folder))
-    tell(say("Writing the key…", "Écriture du corrigé…"))
+        tell(say("Added: {name}", name=student.folder))
+    tell(say("Writing the key…"))
     with using_language(register.language):
         key, marks = _write_key(register, course)
     tell(
         say(
             "Students in the class: {n}. Give each their own zip, from {folder}\n"
             "Keep for yourself: {key} and {marks}",
-            "Étudiants dans la classe : {n}. Remettez à chacun son zip, pris dans {folder}\n"
-            "Gardez pour vous : {key} et {marks}",
             n=len(register.students),
             folder=register.students_folder,
             key=key,
@@ -91,9 +85,8 @@ def _hand_out_again(register: Register, student: Student, course: Course) -> boo
         warn(
             say(
                 "The files of “{name}” are missing, and this version of stockbook would simulate "
-                "other data. Use your own copy of them: the key still holds for it.",
-                "Les fichiers de « {name} » manquent, et cette version de stockbook simulerait "
-                "d'autres données. Utilisez votre copie : le corrigé vaut toujours pour elle.",
+                "other data.",
+                "Use your own copy of them: the key still holds for it.",
                 name=student.folder,
             )
         )

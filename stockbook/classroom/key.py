@@ -23,52 +23,44 @@ from stockbook.core.checks import STATUS_LABELS
 from stockbook.core.language import MISSING, Text, number, percent, probability, say
 from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS
 
-NUMBER, NAME = say("No.", "N°"), say("Student", "Étudiant")
-LABELS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY, "MSY": say("MSY (t)", "PME (t)")}
-ADVICE = say("Catch advised (t)", "Captures conseillées (t)")
+NUMBER, NAME = say("No."), say("Student")
+LABELS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY, "MSY": say("MSY (t)")}
+ADVICE = say("Catch advised (t)")
 
 _FITS = {
     "both": REFERENCE,
-    "hauls": say("Hauls' index alone", "Indice des traits seul"),
-    "survey": say("Survey alone", "Campagnes seules"),
+    "hauls": say("Hauls' index alone"),
+    "survey": say("Survey alone"),
 }
 _METHOD = say(
     "Mark the method, not the luck. Compare a student's figures with the reference analysis, which "
     "is the assignment done correctly on that student's files, and never with the truth, which no "
-    "analysis recovers exactly. Keep the truth for the discussion afterwards.",
-    "Notez la méthode, et non la chance. Comparez les chiffres d'un étudiant à l'analyse de "
-    "référence, qui est le devoir fait correctement sur ses fichiers, et jamais à la vérité, "
-    "qu'aucune analyse ne retrouve exactement. Gardez la vérité pour la discussion finale.",
+    "analysis recovers exactly. Keep the truth for the discussion afterwards."
 )
 
 
 def key_document(register: Register, course: Course) -> Annex:
     """In the current language."""
-    private = say(
-        "For the teacher only: do not hand out this document or its folder.",
-        "Réservé à l'enseignant : ne distribuez ni ce document ni son dossier.",
-    )
+    private = say("For the teacher only: do not hand out this document or its folder.")
     items: list[Item] = [Remark(f"{private} {SIMULATED}", "warn"), _paragraph(_METHOD)]
-    items += [_heading(say("The class", "La classe"), 1), *_overview(register)]
-    items.append(_heading(say("Marking the assignment", "Barème du devoir"), 1))
+    items += [_heading(say("The class"), 1), *_overview(register)]
+    items.append(_heading(say("Marking the assignment"), 1))
     scheme = _solutions(course.assignment).format_map({key: file_name(key, "NN") for key in FILES})
     items += from_markdown(scheme, Surroundings(Path()))
-    items.append(_heading(say("Each student's answers", "Réponses par étudiant"), 1, new_page=True))
+    items.append(_heading(say("Each student's answers"), 1, new_page=True))
     for student in register.students:
         items += _sheet(student)
-    items.append(_heading(say("The lessons' solutions", "Corrigé des leçons"), 1, new_page=True))
+    items.append(_heading(say("The lessons' solutions"), 1, new_page=True))
     public = say(
         "These solutions are also in the course that comes with stockbook, where any student can "
-        "read them. Only the answers to the assignment are secret.",
-        "Ces solutions figurent aussi dans le cours livré avec stockbook, où tout étudiant peut "
-        "les lire. Seules les réponses du devoir sont secrètes.",
+        "read them. Only the answers to the assignment are secret."
     )
     lessons = "\n\n".join(f"## {each.title}\n\n{_solutions(each)}" for each in course.lessons)
     items += [Remark(str(public), "note"), *from_markdown(lessons, Surroundings(Path()))]
-    title = say("Truths, solutions and marking scheme", "Vérités, solutions et barème")
+    title = say("Truths, solutions and marking scheme")
     whole = document({"title": str(title)}, items)
-    seed = (str(say("The class's seed:", "Graine de la classe :")), str(register.seed))
-    label = str(say("Teacher's key", "Corrigé de l'enseignant"))
+    seed = (str(say("The class's seed:")), str(register.seed))
+    label = str(say("Teacher's key"))
     return Annex(replace(whole, label=label, details=[*whole.details, seed]))
 
 
@@ -114,18 +106,13 @@ def _overview(register: Register) -> list[Item]:
         pairs = [f"{_estimate(fit, key)} [{_figure(truth[key])}]" for key in STATUS]
         rows.append([student.code, student.name, *pairs, number(fit["catch"])])
     caption = say(
-        "The last year by the reference analysis, with the truth in square brackets. Simulated.",
-        "La dernière année selon l'analyse de référence, avec la vérité entre crochets. Données "
-        "simulées.",
+        "The last year by the reference analysis, with the truth in square brackets. Simulated."
     )
     every = [student.answers for student in register.students]
     record = say(
         "The reference analysis passes its checks, or only warns, for {answered} of {n} stocks. "
         "Its 95% intervals hold the true B/Bmsy for {b}, F/Fmsy for {f} and MSY for {msy}. These "
         "stocks follow a production model, so they are easier than real ones.",
-        "L'analyse de référence n'échoue à aucun contrôle pour {answered} stocks sur {n}. Ses "
-        "intervalles à 95 % contiennent le vrai B/Bpme pour {b}, F/Fpme pour {f} et la PME pour "
-        "{msy}. Ces stocks suivent un modèle global : ils sont plus faciles que des stocks réels.",
         answered=sum(each.fits["both"]["diagnosed"] != "fail" for each in every),
         n=len(every),
         **{
@@ -146,15 +133,10 @@ def _sheet(student: Student) -> list[Item]:
     ]
     caption = say(
         "Stock {code} (simulated) in {year}, with 95% intervals.",
-        "Stock {code} (simulé) en {year}, avec les intervalles à 95 %.",
         code=student.code,
         year=answers.paths["year"][-1],
     )
-    drawn = say(
-        "Stock {code}: the truth and the reference analysis.",
-        "Stock {code} : la vérité et l'analyse de référence.",
-        code=student.code,
-    )
+    drawn = say("Stock {code}: the truth and the reference analysis.", code=student.code)
     return [
         _heading(f"{student.code} · {student.name}", 2, new_page=student.number > 1),
         _paragraph(_hidden(answers)),
@@ -170,7 +152,6 @@ def _sheet(student: Student) -> list[Item]:
 def _hidden(answers: Answers) -> Text:
     return say(
         "Truth: {state}. {story}",
-        "Vérité : {state}. {story}",
         state=str(QUADRANTS[answers.history]).lower(),
         story=HISTORIES[answers.history].story,
     )
@@ -180,8 +161,6 @@ def _index(answers: Answers) -> Text:
     return say(
         "Index, as the mean of the last {n} years over that of the first {n}: truly {true}, "
         "{standardised} when standardised, and {nominal} by the nominal CPUE.",
-        "Indice, en moyenne des {n} dernières années sur celle des {n} premières : {true} en "
-        "vérité, {standardised} une fois standardisé, et {nominal} selon la CPUE nominale.",
         n=TREND_YEARS,
         **{key: percent(value) for key, value in answers.trends.items()},
     )
@@ -192,9 +171,8 @@ def _expected(answers: Answers) -> Text:
     chances = (f"{str(QUADRANTS[key]).lower()} {probability(p)}" for key, p in fit["kobe"].items())
     return say(
         "Expected of the student: {advice} Kobe plot: {chances}.",
-        "Attendu de l'étudiant : {advice} Diagramme de Kobe : {chances}.",
         advice=fit["advice"],
-        chances=str(say("; ", " ; ")).join(chances) or MISSING,
+        chances=str(say("; ")).join(chances) or MISSING,
     )
 
 
@@ -202,7 +180,6 @@ def _cautions(answers: Answers) -> list[Item]:
     texts = [
         say(
             "{fit}. {status}: {checks}. A student who reports it is right.",
-            "{fit}. {status} : {checks}. L'étudiant qui le signale a raison.",
             fit=label,
             status=STATUS_LABELS[answers.fits[name]["diagnosed"]],
             checks=answers.fits[name]["doubts"],
@@ -216,9 +193,7 @@ def _cautions(answers: Answers) -> list[Item]:
         texts.append(
             say(
                 "These data mislead: an interval misses the truth, or the likeliest quadrant is "
-                "not the true one. Take no points off for that.",
-                "Ces données sont trompeuses : un intervalle manque la vérité, ou le quadrant le "
-                "plus probable n'est pas le vrai. Ne retirez aucun point pour cela.",
+                "not the true one. Take no points off for that."
             )
         )
     return [Remark(str(text), "warn") for text in texts]
@@ -228,8 +203,6 @@ def _other_species(answers: Answers) -> Text:
     return say(
         "Unmarked files. Lengths: true SPR {spr}, and {fitted_spr} by LB-SPR. Season: truly {n} "
         "million animals at the start, and {fitted_n} by Leslie's method.",
-        "Fichiers non notés. Tailles : vrai SPR {spr}, et {fitted_spr} par LB-SPR. Saison : {n} "
-        "millions d'individus au départ, et {fitted_n} par la méthode de Leslie.",
         spr=_figure(answers.truth["SPR"]),
         fitted_spr=_interval(answers.fits["spr"], "SPR"),
         n=_figure(answers.truth["N1"] / 1e6),

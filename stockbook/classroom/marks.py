@@ -24,7 +24,7 @@ from stockbook.production.labels import QUADRANTS
 
 _HEADER_ROW = 2
 _TO_FILL = PatternFill("solid", fgColor="FFF8DC")
-_COMMENT = say("Comment", "Commentaire")
+_COMMENT = say("Comment")
 
 
 def marking_sheet(register: Register, course: Course, target: Path, earlier: Path | None) -> bytes:
@@ -32,10 +32,10 @@ def marking_sheet(register: Register, course: Course, target: Path, earlier: Pat
     questions = {f"Q{n}": each.points for n, each in enumerate(course.assignment.exercises, 1)}
     lessons = {each.title: sum(e.points for e in each.exercises) for each in course.lessons}
     parts: dict[str, tuple[dict[str, int], list[dict[str, Any]]]] = {
-        str(say("Assignment", "Devoir")): (questions, [*map(_figures, register.students)]),
-        str(say("Lessons", "Leçons")): (lessons, [{}] * len(register.students)),
+        str(say("Assignment")): (questions, [*map(_figures, register.students)]),
+        str(say("Lessons")): (lessons, [{}] * len(register.students)),
     }
-    title = say("For the teacher only. {text}", "Réservé à l'enseignant. {text}", text=SIMULATED)
+    title = say("For the teacher only. {text}", text=SIMULATED)
     sheets: Sheets = []
     for name, (points, figures) in parts.items():
         typed = [f"{label} /{most}" for label, most in points.items()]
@@ -57,7 +57,7 @@ def marking_sheet(register: Register, course: Course, target: Path, earlier: Pat
 
 def _figures(student: Student) -> dict[str, Any]:
     answers, fit = student.answers, student.answers.fits["both"]
-    trend = say("Index, end over start", "Indice, fin sur début")
+    trend = say("Index, end over start")
     figures = {
         (trend, REFERENCE): answers.trends["standardised"],
         (trend, NOMINAL): answers.trends["nominal"],
@@ -80,7 +80,7 @@ def _make_fillable(sheet: Any, points: list[int]) -> None:
     *marked, total, comment = letters
     for letter, most in zip(marked, points, strict=True):
         limit = DataValidation("decimal", "0", str(most), showErrorMessage=True, allowBlank=True)
-        limit.error = str(say("Type a mark from 0 to {n}.", "Tapez une note de 0 à {n}.", n=most))
+        limit.error = str(say("Type a mark from 0 to {n}.", n=most))
         limit.add(f"{letter}{first}:{letter}{last}")
         sheet.add_data_validation(limit)
     for row in range(first, last + 1):
@@ -117,10 +117,8 @@ def _carry_over(earlier: Path, workbook: Any) -> None:
     if missed:
         warn(
             say(
-                "Not all that “{path}” holds could be copied to the new marking sheet. That file "
-                "is unchanged: copy the rest from it.",
-                "Le contenu de « {path} » n'a pas pu être entièrement repris dans la nouvelle "
-                "feuille de notes. Ce fichier est inchangé : recopiez-en le reste.",
+                "Not all that “{path}” holds could be copied to the new marking sheet.",
+                "That file is unchanged: copy the rest from it.",
                 path=earlier,
             )
         )

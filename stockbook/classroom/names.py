@@ -12,7 +12,7 @@ import pandas as pd
 
 from stockbook.core.errors import DataError, warn
 from stockbook.core.files import as_path, open_for_reading
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.reading.column_names import folded, words
 from stockbook.reading.grid import STORED, Grid, at_row, fault, located, shown
 from stockbook.reading.options import Options
@@ -53,18 +53,14 @@ def gather_names(given: Sequence[str], sheet: str | None = None) -> list[str]:
     names = []
     for argument in given:
         if not tidied(argument):
-            warn(say("A blank name was left out.", "Un nom vide a été écarté."))
+            warn(say("A blank name was left out."))
         elif _is_file(argument):
             names += _read_names(as_path(argument), sheet)
         else:
             names.append(_typed_name(argument))
     if not names:
-        raise DataError(
-            say(
-                "No name was found. Give a file with one student a line, or names in quotes.",
-                "Aucun nom n'a été trouvé. Donnez un fichier avec un étudiant par ligne, ou des "
-                "noms entre guillemets.",
-            )
+        raise refusal(
+            "No name was found.", "Give a file with one student a line, or names in quotes."
         )
     if long := [shown(name) for name in names if len(name) > _LONGEST_NAME]:
         raise _several_in_one(long[0])
@@ -85,14 +81,11 @@ def _is_file(argument: str) -> bool:
     # Windows hides extensions.
     alike = glob.glob(f"{glob.escape(argument)}.*")  # noqa: PTH207
     if lists := sorted(path for path in alike if path.lower().endswith(_EXTENSIONS)):
-        raise DataError(
-            say(
-                "There is no file “{given}”, but there is “{found}”. Write its name in full.",
-                "Il n'y a pas de fichier « {given} », mais il y a « {found} ». Écrivez son nom en "
-                "entier.",
-                given=argument,
-                found=lists[0],
-            )
+        raise refusal(
+            "There is no file “{given}”, but there is “{found}”.",
+            "Write its name in full.",
+            given=argument,
+            found=lists[0],
         )
     return False
 
@@ -105,24 +98,17 @@ def _typed_name(argument: str) -> str:
 
 
 def _several_in_one(text: str) -> DataError:
-    return DataError(
-        say(
-            "“{text}” seems to be more than one name. Put each on a line of its own in a file, or "
-            "in quotes of its own on the command line.",
-            "« {text} » semble contenir plus d'un nom. Mettez chacun sur sa ligne dans un fichier, "
-            "ou entre ses propres guillemets dans la commande.",
-            text=text,
-        )
+    return refusal(
+        "“{text}” seems to be more than one name.",
+        "Put each on a line of its own in a file, or in quotes of its own on the command line.",
+        text=text,
     )
 
 
 def _read_names(path: Path, sheet: str | None) -> list[str]:
     grid = _only_grid(path, sheet)
     if grid.separator and (broken := grid.cells.map(_has_names_on_lines).any(axis=1)).any():
-        unclosed = say(
-            "a cell runs over several lines. Close its quotation mark, or remove it.",
-            "une cellule s'étend sur plusieurs lignes. Fermez son guillemet, ou retirez-le.",
-        )
+        unclosed = say("a cell runs over several lines.", "Close its quotation mark, or remove it.")
         raise fault(at_row(grid.place, broken.idxmax()), unclosed)
     cells = grid.cells.map(tidied)
     headers = [row for row in cells.index[:_HEADER_ROWS] if _is_header(cells, row)]
@@ -139,11 +125,7 @@ def _read_names(path: Path, sheet: str | None) -> list[str]:
             names[row] = name
     for row in cells.index.difference([*names, *headers[:1]]):
         if text := shown(" | ".join(filter(None, cells.loc[row]))):
-            why = say(
-                "“{text}” was not taken for a student.",
-                "« {text} » n'a pas été pris pour un étudiant.",
-                text=text,
-            )
+            why = say("“{text}” was not taken for a student.", text=text)
             warn(located(at_row(grid.place, row), why))
     return list(names.values())
 
@@ -152,10 +134,10 @@ def _only_grid(path: Path, sheet: str | None) -> Grid:
     written = [grid for grid in _grids(path, sheet) if len(grid.cells)]
     if len(written) == 1:
         return written[0]
-    empty = say("there is no name in this file.", "ce fichier ne contient aucun nom.")
+    empty = say("there is no name in this file.")
     several = say(
-        'there are several sheets: {sheets}. Choose one, as in --sheet "{first}".',
-        'il y a plusieurs feuilles : {sheets}. Choisissez-en une, comme dans --sheet "{first}".',
+        "there are several sheets: {sheets}.",
+        'Choose one, as in --sheet "{first}".',
         sheets=[grid.sheet for grid in written],
         first=written and written[0].sheet,
     )
@@ -164,10 +146,8 @@ def _only_grid(path: Path, sheet: str | None) -> Grid:
 
 def _grids(path: Path, sheet: str | None) -> list[Grid]:
     unreadable = say(
-        "the names cannot be read from this file with certainty. Paste them into Excel, one a row, "
-        "and save them as xlsx.",
-        "les noms de ce fichier ne peuvent pas être lus avec certitude. Collez-les dans Excel, un "
-        "par ligne, et enregistrez-les en xlsx.",
+        "the names cannot be read from this file with certainty.",
+        "Paste them into Excel, one a row, and save them as xlsx.",
     )
     if path.suffix.lower() in _OTHER_DOCUMENTS:
         raise fault(place_of(path), unreadable)
@@ -175,7 +155,7 @@ def _grids(path: Path, sheet: str | None) -> list[Grid]:
     try:
         grids = read_grids(path, options)
     except DataError as error:
-        if "encoding=" in error.text.en:  # which a command line cannot give
+        if any("encoding" in each.arguments for each in error.remedies):  # a command cannot set it
             raise fault(place_of(path), unreadable) from error
         raise
     by_spaces = grids and grids[0].separator == " "  # but a name has spaces of its own
@@ -189,9 +169,7 @@ def _arabic_code_page(path: Path) -> str | None:
     if b"\0" in start or not re.search(rb"[\xc1-\xe6\xec\xed]{3}", start):
         return None
     guess = say(
-        "read as Arabic text from Windows. If the names are garbled, save it as “CSV UTF-8”.",
-        "lu comme du texte arabe de Windows. Si les noms sont illisibles, enregistrez-le en "
-        "« CSV UTF-8 ».",
+        "read as Arabic text from Windows.", "If the names are garbled, save it as “CSV UTF-8”."
     )
     warn(located(place_of(path), guess))
     return "cp1256"
@@ -231,10 +209,7 @@ def _is_name(text: str) -> bool:
 def _columns_under(header: pd.Series, place: Text) -> list[int]:
     headings = {column: folded(cell) for column, cell in header.items() if _names_names(cell)}
     if len(set(headings.values())) < len(headings):
-        beside = say(
-            "there are two lists side by side. Put one below the other.",
-            "il y a deux listes côte à côte. Mettez-les l'une sous l'autre.",
-        )
+        beside = say("there are two lists side by side.", "Put one below the other.")
         raise fault(place, beside)
     return list(headings)
 
@@ -254,15 +229,13 @@ def _guessed_columns(body: pd.DataFrame, place: Text) -> list[int]:
         chosen = list(filled)  # only the other column tells these students apart
     if not chosen or len(chosen) > 2 or (len(body) == 1 and len(worded) > 2):
         unclear = say(
-            "it is not clear where the names are. Put one student on each row, under the heading "
-            "“Name”, or under “Surname” and “First name”.",
-            "les noms ne se distinguent pas. Mettez un étudiant par ligne, sous le titre « Nom », "
-            "ou sous « Nom » et « Prénom ».",
+            "it is not clear where the names are.",
+            "Put one student on each row, under the heading “Name”, or under “Surname” and “First "
+            "name”.",
         )
         raise fault(place, unclear)
     guess = say(
         "there is no header, so each row was read as one student, such as “{name}”.",
-        "sans en-tête, chaque ligne a été lue comme un seul étudiant, par exemple « {name} ».",
         name=" ".join(filter(None, body[chosen].iloc[0])),
     )
     warn(located(place, guess))

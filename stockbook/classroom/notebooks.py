@@ -103,7 +103,7 @@ class Course:
 
 def with_points(question: str, points: int) -> str:
     """The question, with its points after its number."""
-    worth = say("1 point", "1 point") if points == 1 else say("{n} points", "{n} points", n=points)
+    worth = say("1 point") if points == 1 else say("{n} points", n=points)
     return re.sub(r"^\*\*\d+\.\*\*", rf"\g<0> *({worth})*", question)
 
 

@@ -16,11 +16,11 @@ from stockbook.classroom.reference import Answers
 from stockbook.core.arguments import chosen_seed
 from stockbook.core.errors import DataError, warn
 from stockbook.core.files import open_for_reading, write_atomically
-from stockbook.core.language import LANGUAGES, get_language, say
+from stockbook.core.language import LANGUAGES, get_language, refusal, say
 from stockbook.reading.column_names import folded
 
-TEACHER = say("teacher", "enseignant")
-STUDENTS = say("students", "etudiants")
+TEACHER = say("teacher")
+STUDENTS = say("students")
 
 _FILE, _VERSION = "class.json", 1
 _GUESSABLE = 10**9
@@ -74,8 +74,6 @@ class Register:
                 say(
                     "Listed more than once, and taken for different students, each with a number: "
                     "{names}.",
-                    "Noms répétés, pris pour des étudiants différents, chacun avec son numéro : "
-                    "{names}.",
                     names=", ".join(twice.values()),
                 )
             )
@@ -89,10 +87,8 @@ class Register:
             if alike := spellings.get(_spelling(name)):
                 warn(
                     say(
-                        "“{name}” is added, although “{alike}” may be the same student. If so, "
-                        "hand out only one of the two.",
-                        "« {name} » est ajouté, bien que « {alike} » soit peut-être le même "
-                        "étudiant. Si c'est le cas, ne remettez qu'un des deux dossiers.",
+                        "“{name}” is added, although “{alike}” may be the same student.",
+                        "If so, hand out only one of the two.",
                         name=name,
                         alike=alike.folder,
                     )
@@ -117,23 +113,17 @@ def open_register(root: Path, language: str | None, seed: int | None) -> Registe
             return register
     for own in LANGUAGES:
         if any((root / getattr(STUDENTS, own)).glob("[0-9][0-9]*")):
-            raise DataError(
-                say(
-                    "“{root}” holds students' folders, but “{file}” is missing, so a new key would "
-                    "not match their data. Put it back, or choose another --output-dir.",
-                    "« {root} » contient des dossiers d'étudiants, mais il manque « {file} » : un "
-                    "nouveau corrigé ne correspondrait pas à leurs données. Remettez-le en place, "
-                    "ou choisissez un autre --output-dir.",
-                    root=root,
-                    file=Path(getattr(TEACHER, own), _FILE),
-                )
+            raise refusal(
+                "“{root}” holds students' folders, but “{file}” is missing, so a new key would not "
+                "match their data.",
+                "Put it back, or choose another --output-dir.",
+                root=root,
+                file=Path(getattr(TEACHER, own), _FILE),
             )
     if seed is not None and chosen_seed(seed) < _GUESSABLE:
         warn(
             say(
-                "A student who guesses this seed can make the key. For marked work, omit --seed.",
-                "Un étudiant qui devine cette graine peut refaire le corrigé. Pour un travail "
-                "noté, omettez --seed.",
+                "A student who guesses this seed can make the key.", "For marked work, omit --seed."
             )
         )
     return Register(root, get_language(), secrets.randbits(63) if seed is None else seed, [])
@@ -145,15 +135,11 @@ def _spelling(name: str) -> tuple[str, ...]:
 
 
 def _other_class(root: Path, option: str) -> DataError:
-    return DataError(
-        say(
-            "The class in “{root}” was made with another {option}. Omit {option} to add to it, or "
-            "choose another --output-dir.",
-            "La classe de « {root} » a été créée avec un autre {option}. Omettez {option} pour la "
-            "compléter, ou choisissez un autre --output-dir.",
-            root=root,
-            option=option,
-        )
+    return refusal(
+        "The class in “{root}” was made with another {option}.",
+        "Omit {option} to add to it, or choose another --output-dir.",
+        root=root,
+        option=option,
     )
 
 
@@ -172,12 +158,8 @@ def _stored(path: Path) -> tuple[int, list[Student]]:
             raise ValueError("number")
         return int(stored["seed"]), students
     except (KeyError, TypeError, ValueError) as error:
-        raise DataError(
-            say(
-                "“{path}” is damaged, or comes from a newer stockbook. Put back a copy of it, or "
-                "choose another --output-dir.",
-                "« {path} » est abîmé, ou vient d'un stockbook plus récent. Remettez-en une copie, "
-                "ou choisissez un autre --output-dir.",
-                path=path,
-            )
+        raise refusal(
+            "“{path}” is damaged, or comes from a newer stockbook.",
+            "Put back a copy of it, or choose another --output-dir.",
+            path=path,
         ) from error

@@ -25,22 +25,22 @@ class History(NamedTuple):
 
 HISTORIES = {
     "red": History(
-        say("Effort eased once, then rose again.", "L'effort a fléchi, puis est reparti."),
+        say("Effort eased once, then rose again."),
         {0: 0.3, 8: 1.5, 13: 0.9, 19: 1.9, 24: 2.0},
         is_overfished=True,
     ),
     "yellow": History(
-        say("Long overfishing has just ended.", "Une longue surpêche vient de cesser."),
+        say("Long overfishing has just ended."),
         {0: 0.3, 11: 2.0, 20: 2.3, 22: 0.6, 24: 0.55},
         is_overfished=True,
     ),
     "green": History(
-        say("Overfished early, then rebuilt.", "Surexploité tôt, puis reconstitué."),
+        say("Overfished early, then rebuilt."),
         {0: 0.3, 6: 2.1, 11: 2.1, 14: 0.5, 24: 0.5},
         is_overfished=False,
     ),
     "orange": History(
-        say("Rebuilt, then a new rush.", "Reconstitué, puis de nouveau convoité."),
+        say("Rebuilt, then a new rush."),
         {0: 0.3, 4: 2.0, 8: 2.0, 11: 0.4, 21: 0.4, 23: 1.6, 24: 1.8},
         is_overfished=False,
     ),

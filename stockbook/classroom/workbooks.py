@@ -11,20 +11,20 @@ from stockbook.core.language import Text, say
 from stockbook.core.spreadsheets import workbook_bytes
 
 FILES = {
-    "stock": say("stock", "stock"),
-    "hauls": say("hauls", "traits"),
-    "lengths": say("lengths", "tailles"),
-    "season": say("season", "saison"),
+    "stock": say("stock"),
+    "hauls": say("hauls"),
+    "lengths": say("lengths"),
+    "season": say("season"),
 }
 HAUL_COLUMNS = {
     "year": YEAR,
-    "month": say("Month", "Mois"),
-    "zone": say("Zone", "Zone"),
-    "depth": say("Depth (m)", "Profondeur (m)"),
-    "hours": say("Hours", "Heures"),
-    "catch": say("Catch (kg)", "Captures (kg)"),
+    "month": say("Month"),
+    "zone": say("Zone"),
+    "depth": say("Depth (m)"),
+    "hours": say("Hours"),
+    "catch": say("Catch (kg)"),
 }
-_ZONES = {"nord": say("north", "nord"), "sud": say("south", "sud")}
+_ZONES = {"nord": say("north"), "sud": say("south")}
 
 
 def file_name(key: str, code: str) -> str:
@@ -52,20 +52,20 @@ def _tables(case: Case) -> dict[str, dict[Text, Any]]:
     return {
         "stock": {
             YEAR: case.catch.index,
-            say("Catch (t)", "Captures (t)"): case.catch.round(),
-            say("Survey index", "Indice de campagne"): case.survey.round(2),
+            say("Catch (t)"): case.catch.round(),
+            say("Survey index"): case.survey.round(2),
         },
         "hauls": {label: hauls[key] for key, label in HAUL_COLUMNS.items()},
         "lengths": {
             YEAR: lengths["year"],
-            say("Length, lower edge (cm)", "Taille, borne inf. (cm)"): lengths["length"],
-            say("Number", "Effectif"): lengths["count"],
+            say("Length, lower edge (cm)"): lengths["length"],
+            say("Number"): lengths["count"],
         },
         "season": {
             HAUL_COLUMNS["month"]: season["step"],
-            say("Catch (numbers)", "Captures (nombre)"): season["catch"].round(),
-            say("CPUE", "CPUE"): season["index"].round(2),
-            say("Natural mortality", "Mortalité naturelle"): season["M"],
+            say("Catch (numbers)", context="count"): season["catch"].round(),
+            say("CPUE"): season["index"].round(2),
+            say("Natural mortality"): season["M"],
         },
     }
 

@@ -8,7 +8,16 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, listing, number, say, sentences
+from stockbook.core.language import (
+    all_of,
+    listing,
+    number,
+    refusal,
+    say,
+    say_remedy,
+    sentences,
+    to_type,
+)
 
 T = TypeVar("T")
 
@@ -32,30 +41,28 @@ def one_of(name: str, value: T, choices: Iterable[Any]) -> T:
         return value
     parts = [
         say(
-            "{name} cannot be {value}. Choose among: {choices}.",
-            "{name} ne peut pas valoir {value}. Choisissez parmi : {choices}.",
+            "`{name}` cannot be {value}.",
+            "Choose among: {choices}.",
             name=name,
             value=repr(value),
             choices=listing(map(repr, accepted), most=40),
         )
     ]
     if meant := closest(value, accepted):
-        parts.append(say("Did you mean {x}?", "Vouliez-vous dire {x} ?", x=repr(meant)))
+        parts.append(say_remedy("Did you mean {x}?", x=repr(meant)))
     raise DataError(sentences(parts))
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
     """`value` as an `int`, if it is whole and within the limits, both included."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise DataError(
-            say(
-                "{name} is {value}. Give a whole number from {low} to {high}.",
-                "{name} vaut {value}. Donnez un nombre entier de {low} à {high}.",
-                name=name,
-                value=repr(value),
-                low=low,
-                high=high,
-            )
+        raise refusal(
+            "`{name}` is {value}.",
+            "Give a whole number from {low} to {high}.",
+            name=name,
+            value=repr(value),
+            low=low,
+            high=high,
         )
     return int(value)
 
@@ -82,33 +89,29 @@ def real_number(
         return given
     limits = {">": above, "≥": at_least, "<": below, "≤": at_most}
     wanted = [
-        say(" {sign} {limit}", " {sign} {limit}", sign=sign, limit=number(limit, None))
+        say("{sign} {limit}", sign=sign, limit=number(limit, None))
         for sign, limit in limits.items()
         if limit is not None
     ]
-    raise DataError(
-        say(
-            "{name} is {value}. Give a number{wanted}.",
-            "{name} vaut {value}. Donnez un nombre{wanted}.",
-            name=name,
-            value=repr(value),
-            wanted=Text(" and".join(w.en for w in wanted), " et".join(w.fr for w in wanted)),
-        )
+    raise refusal(
+        "`{name}` is {value}.",
+        "Give a number{wanted}.",
+        name=name,
+        value=repr(value),
+        wanted=say(" {limits}", limits=all_of(wanted)) if wanted else "",
     )
 
 
 def instance_of(name: str, value: Any, cls: type[T], example: str) -> T:
     """`value`, if it is a `cls`. `example` is a call that makes one."""
     if not isinstance(value, cls):
-        raise DataError(
-            say(
-                "{name} must be a {wanted}, not a {found}. Make one with {example}.",
-                "{name} doit être de type {wanted}, et non {found}. Créez-le avec {example}.",
-                name=name,
-                wanted=cls.__name__,
-                found=type(value).__name__,
-                example=example,
-            )
+        raise refusal(
+            "`{name}` must be a {wanted}, not a {found}.",
+            to_type("Make one with {example}."),
+            name=name,
+            wanted=cls.__name__,
+            found=type(value).__name__,
+            example=example,
         )
     return value
 

@@ -25,17 +25,24 @@ class Title:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text. `tone` is "plain", "note", "pass", "warn" or "fail"."""
+    """Running text. `tone` is "plain", "note", "pass", "warn" or "fail".
+
+    `role` is "verdict" for the banner of the checks, and "simulated" for that of simulated data.
+    `message` is the text as data, from which panels and annexes word it, and is not stored.
+    """
 
     text: str
     tone: str = "plain"
+    role: str = ""
+    message: Text | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
 class Table:
     """Formatted cells. `align` has an "l" or "r" by column, and `tones` is empty or one by row.
 
-    A `folded` table starts closed in a notebook. An annex prints it in its appendix.
+    A `folded` table starts closed in a notebook. An annex prints it in its appendix. `role` is
+    "inputs", "priors" or "checks", and `subject` the title of the result that was checked.
 
     `values` has the cells before formatting, and is not stored. Among them a `Text` is stockbook's
     own wording, a plain string may be the user's, and a tuple is an estimate with its interval.
@@ -47,26 +54,30 @@ class Table:
     align: str
     tones: Sequence[str] = ()
     folded: bool = False
+    role: str = ""
+    subject: str = ""
     values: Sequence[Sequence[Any]] = field(default=(), compare=False, repr=False)
 
 
 Block = Title | Paragraph | Table
 
-YEAR = say("Year", "Année")
+YEAR = say("Year")
 INTERVAL_LABELS = {
-    "estimate": say("Estimate", "Estimation"),
-    "lower": say("Lower 95%", "Borne inf. 95 %"),
-    "upper": say("Upper 95%", "Borne sup. 95 %"),
+    "estimate": say("Estimate"),
+    "lower": say("Lower 95%"),
+    "upper": say("Upper 95%"),
 }
-SIMULATED = say(
-    "Simulated data: these figures describe no real stock.",
-    "Données simulées : ces chiffres ne décrivent aucun stock réel.",
-)
+SIMULATED = say("Simulated data: these figures describe no real stock.")
 
 
-def paragraph(text: Text | str, tone: str = "plain") -> Paragraph:
+def paragraph(text: Text | str, tone: str = "plain", role: str = "") -> Paragraph:
     """A paragraph in the current language."""
-    return Paragraph(str(text), tone)
+    return Paragraph(str(text), tone, role, text if isinstance(text, Text) else None)
+
+
+def simulated_banner(is_simulated: bool) -> list[Block]:
+    """What every display of simulated data shows."""
+    return [paragraph(SIMULATED, "warn", "simulated")] if is_simulated else []
 
 
 def format_cell(value: Any, digits: int | None = 3) -> str:
@@ -74,7 +85,7 @@ def format_cell(value: Any, digits: int | None = 3) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return MISSING
     if isinstance(value, bool | np.bool_):
-        return str(say("yes", "oui") if value else say("no", "non"))
+        return str(say("yes") if value else say("no"))
     if isinstance(value, Real) and not isinstance(value, Integral):
         return MISSING if math.isnan(value) else format_number(float(value), digits)
     return str(value)
@@ -89,6 +100,7 @@ def table(
     digits: int | None = 3,
     tones: Sequence[str] = (),
     folded: bool = False,
+    role: str = "",
     exact: pd.DataFrame | None = None,
 ) -> Table:
     """A data frame as a table. Named index levels become its first columns.
@@ -115,6 +127,7 @@ def table(
         align=align,
         tones=list(tones),
         folded=folded,
+        role=role,
         values=list(zip(*unrounded, strict=True)),
     )
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from stockbook.core.arguments import closest
 from stockbook.core.errors import CallError
-from stockbook.core.language import Text, listing, say, sentences
+from stockbook.core.language import Text, listing, say, say_remedy, sentences
 from stockbook.core.signatures import Accepted, accepted_by
 
 T = TypeVar("T")
@@ -116,16 +116,15 @@ class _Call:
             arguments = [_shown(name, value) for name, value in self.placed.items()]
             arguments += [f"{key}={_shown(key, value)}" for key, value in self.keywords.items()]
             call = f"{self.name}({', '.join(arguments)})"
-            faults.append(say("Try {call}.", "Essayez {call}.", call=call))
+            faults.append(say_remedy("Try {call}.", call=call))
         else:
             arguments = [p.name + ("=..." if p.kind is p.KEYWORD_ONLY else "") for p in required]
             call = f"{self.name}({', '.join(arguments)})"
-            faults.append(say("At its simplest: {call}.", "Au plus simple : {call}.", call=call))
+            faults.append(say("At its simplest: {call}.", call=call))
         if options := [each.name for each in self.accepted.named() if each not in required]:
             faults.append(
                 say(
                     "Its options, each given as name=value, are: {names}.",
-                    "Ses options, à donner sous la forme nom=valeur, sont : {names}.",
                     names=listing(options, most=40),
                 )
             )
@@ -141,7 +140,6 @@ class _Call:
         return [
             say(
                 "{name} was given {key} twice: by its place, and by its name.",
-                "{name} a reçu {key} deux fois : par sa place, et par son nom.",
                 name=self.name,
                 key=key,
             )
@@ -153,17 +151,10 @@ class _Call:
         faults = []
         for key in list(self.keywords):
             if key in refused or not (key in known or self.takes_any):
-                faults.append(
-                    say(
-                        "{f} has no argument {x}.",
-                        "{f} n'a pas d'argument {x}.",
-                        f=self.name,
-                        x=key,
-                    )
-                )
+                faults.append(say("{f} has no argument {x}.", f=self.name, x=key))
                 if meant := closest(key, known.intersection(self._free()) - {key}):
                     self.keywords[meant] = self.keywords.pop(key)
-                    faults.append(say("Did you mean {x}?", "Vouliez-vous dire {x} ?", x=meant))
+                    faults.append(say_remedy("Did you mean {x}?", x=meant))
                 else:
                     self.sure = False
         return faults
@@ -182,7 +173,6 @@ class _Call:
             self.sure = False
             text = say(
                 "{name} was given too many arguments: remove {values}.",
-                "{name} a reçu trop d'arguments : retirez {values}.",
                 name=self.name,
                 values=shown,
             )
@@ -194,7 +184,6 @@ class _Call:
                 self.sure = False
         text = say(
             "{name} cannot tell what to do with {values}: put each argument's name before it.",
-            "{name} ne sait que faire de {values} : faites précéder chaque argument de son nom.",
             name=self.name,
             values=shown,
         )
@@ -206,7 +195,7 @@ class _Call:
         if not missing:
             return []
         self.sure = False
-        return [say("{f} needs {names}.", "{f} demande {names}.", f=self.name, names=missing)]
+        return [say("{f} needs {names}.", f=self.name, names=missing)]
 
 
 def _shown(name: str, value: Any) -> str:

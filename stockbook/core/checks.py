@@ -14,19 +14,19 @@ Status = Literal["pass", "warn", "fail"]
 
 _SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
 STATUS_LABELS = {
-    "pass": say("Pass", "Réussi"),
-    "warn": say("Warning", "Alerte"),
-    "fail": say("Fail", "Échec"),
+    "pass": say("Pass"),
+    "warn": say("Warning"),
+    "fail": say("Fail"),
 }
-DO_NOT_USE = say("Do not base advice on this result.", "Ne fondez aucun avis sur ce résultat.")
-USE_WITH_CAUTION = say("Read this result with caution.", "Ce résultat est à lire avec prudence.")
-ALL_PASS = say("All checks pass.", "Tous les contrôles sont réussis.")
+DO_NOT_USE = say("Do not base advice on this result.")
+USE_WITH_CAUTION = say("Read this result with caution.")
+ALL_PASS = say("All checks pass.")
 
 
 @saveable("core.Check")
 @dataclass(frozen=True)
 class Check:
-    """One check. `name` is its key; unless it passes, `message` ends with a remedy."""
+    """One check. `name` is its key; unless it passes, `message` has a cause and remedies."""
 
     name: str
     label: Text
@@ -49,18 +49,20 @@ def checks_frame(checks: Sequence[Check]) -> pd.DataFrame:
     )
 
 
-def checks_table(checks: Sequence[Check], caption: Text | None = None) -> Table:
-    """The checks for display, the most severe first, folded if all pass."""
+def checks_table(checks: Sequence[Check], subject: Text | None = None) -> Table:
+    """The checks of a `subject` for display, the most severe first, folded if all pass."""
     ordered = sorted(checks, key=lambda check: -_SEVERITY.index(check.status))
-    header = (say("Check", "Contrôle"), say("Result", "Résultat"), say("Finding", "Constat"))
+    header = (say("Check"), say("Result"), say("Finding"))
     cells = [(check.label, STATUS_LABELS[check.status], check.message) for check in ordered]
     return Table(
-        caption=str(caption or say("Checks", "Contrôles")),
+        caption=str(say("Checks. {title}", title=subject) if subject else say("Checks")),
         header=[str(text) for text in header],
         rows=[list(map(str, row)) for row in cells],
         align="lll",
         tones=["" if check.status == "pass" else check.status for check in ordered],
         folded=worst(checks) == "pass",
+        role="checks",
+        subject=str(subject or ""),
         values=cells,
     )
 
@@ -70,22 +72,14 @@ def caveat(checks: Sequence[Check]) -> Text:
     status = worst(checks)
     labels = [check.label for check in checks if check.status == status]
     if status == "fail":
-        return say(
-            "{verdict} Failed checks: {labels}.",
-            "{verdict} Contrôles en échec : {labels}.",
-            verdict=DO_NOT_USE,
-            labels=labels,
-        )
+        return say("{verdict} Failed checks: {labels}.", verdict=DO_NOT_USE, labels=labels)
     if status == "warn":
         return say(
-            "{verdict} Checks with a warning: {labels}.",
-            "{verdict} Contrôles en alerte : {labels}.",
-            verdict=USE_WITH_CAUTION,
-            labels=labels,
+            "{verdict} Checks with a warning: {labels}.", verdict=USE_WITH_CAUTION, labels=labels
         )
     return ALL_PASS
 
 
 def banner(checks: Sequence[Check]) -> Paragraph:
     """The caveat as the first thing a reader sees."""
-    return paragraph(caveat(checks), worst(checks))
+    return paragraph(caveat(checks), worst(checks), "verdict")

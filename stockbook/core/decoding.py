@@ -11,8 +11,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from stockbook.core.encoding import CLOCK_TYPES, COLLECTIONS, MASKED_ARRAYS
+from stockbook.core.encoding import CLOCK_TYPES, COLLECTIONS, MASKED_ARRAYS, TEXT_KIND
 from stockbook.core.kinds import CLASS_OF_KIND
+from stockbook.core.language import Text
 from stockbook.core.limits import MAX_STORED_VALUES
 
 _SUBPACKAGES = (
@@ -41,6 +42,8 @@ def decode(node: Any, read_array: Callable[[str], np.ndarray]) -> Any:
     node_type = node["type"]
     if node_type == "array":
         return read_array(node["file"])
+    if node_type == "object" and node["kind"] == TEXT_KIND:
+        return Text.restored(**node["fields"], parts=node.get("parts"))
     if node_type == "object":
         cls = _class_of(node["kind"])
         return _object(cls, {key: decode(part, read_array) for key, part in node["fields"].items()})

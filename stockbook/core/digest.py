@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from stockbook.core.language import year_ranges
+from stockbook.core.wording import in_plain_words
 
 # Their record has the hash of the data that were fitted, and they keep only the stock's name.
 _MADE_FROM_A_FIT = {
@@ -19,7 +20,7 @@ _ADVISED_ON = ("stockbook.production.", "stockbook.management.", "stockbook.depl
 
 @dataclass(frozen=True, kw_only=True)
 class Digest:
-    """One stock or result, in the language in which it was shown. Notebooks store these.
+    """One stock or result, in plain words of the language it was shown in. Notebooks store these.
 
     `family` is "stock" or "seasons", and `data` the hash of those data. `fit` is shared by a fit
     and all that was made from it. `role` is "card", "chart" or, within a comparison, "method",
@@ -62,7 +63,9 @@ ASKED = 10
 
 def doubts_of(checks: Iterable[Any]) -> list[list[str]]:
     """The checks that do not pass, failures first."""
-    found = [[str(c.label), c.status, str(c.message)] for c in checks if c.status != "pass"]
+    found = [
+        [str(c.label), c.status, in_plain_words(c.message)] for c in checks if c.status != "pass"
+    ]
     return sorted(found, key=lambda doubt: doubt[1] != "fail")
 
 
@@ -92,8 +95,8 @@ def identified(shown: Any, role: str = "card") -> Digest:
         simulated=bool((record or data).simulated),
         failed=getattr(shown, "verdict", "") == "fail",
         doubts=doubts_of(getattr(shown, "findings", ())),
-        reading_warnings=[str(text) for text in getattr(reading, "warnings", ())],
-        reading_notes=[str(text) for text in getattr(reading, "notes", ())],
+        reading_warnings=[in_plain_words(text) for text in getattr(reading, "warnings", ())],
+        reading_notes=[in_plain_words(text) for text in getattr(reading, "notes", ())],
     )
 
 

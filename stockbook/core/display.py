@@ -13,6 +13,7 @@ from stockbook.core.calls import explain_methods
 from stockbook.core.digest import Digest, digests_of
 from stockbook.core.language import get_language
 from stockbook.core.record import Record
+from stockbook.core.wording import in_plain_words
 
 MIME_TYPE = "application/vnd.stockbook+json"
 PAYLOAD_VERSION = 1
@@ -98,6 +99,7 @@ def annex_payload(
     kept = ("function", "data_hash", "versions", "simulated")
     return {
         "version": PAYLOAD_VERSION,
+        "has_roles": True,
         "language": get_language(),
         "blocks": list(blocks),
         "records": [
@@ -111,8 +113,13 @@ def annex_payload(
 
 
 def stored_fields(block: Block) -> dict[str, Any]:
-    """What a notebook keeps of a block."""
-    return {name: deepcopy(value) for name, value in vars(block).items() if name != "values"}
+    """What a notebook keeps of a block. Under "plain" are its findings as an annex words them."""
+    stored = {k: deepcopy(v) for k, v in vars(block).items() if k not in ("values", "message")}
+    if isinstance(block, Paragraph) and block.message and block.tone != "plain":
+        stored["plain"] = in_plain_words(block.message)
+    if isinstance(block, Table) and block.role == "checks":
+        stored["plain"] = [in_plain_words(row[-1]) for row in block.values]
+    return stored
 
 
 def mime_bundle(

@@ -10,8 +10,9 @@ import pandas as pd
 
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import KIND_OF_CLASS
-from stockbook.core.language import say
+from stockbook.core.language import Text, refusal
 
+TEXT_KIND = "core.Text"
 ARRAY_KINDS = "biufcmMUS"
 COLLECTIONS = {"tuple": tuple, "set": set, "frozenset": frozenset}
 CLOCK_TYPES: dict[str, Any] = {"datetime": dt.datetime, "date": dt.date, "time": dt.time}
@@ -28,7 +29,8 @@ Node = dict[str, Any]
 class Encoder:
     """Turns a value into JSON, and collects its arrays by the name each has in the file."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, for_hashing: bool = False) -> None:
+        self._for_hashing = for_hashing
         self.arrays: dict[str, np.ndarray] = {}
 
     def encode(self, value: Any) -> Any:
@@ -47,6 +49,12 @@ class Encoder:
             return self._node("dict", keys=list(value), values=list(value.values()))
         if isinstance(value, range):
             return {"type": "range", "start": value.start, "stop": value.stop, "step": value.step}
+        if isinstance(value, Text):
+            words = value.stored()
+            # Beside the fields, where earlier releases do not look, and out of their hashes.
+            parts = {"parts": words.pop("parts")}
+            node = {"type": "object", "kind": TEXT_KIND, "fields": words}
+            return node if self._for_hashing else node | parts
         if type(value) in KIND_OF_CLASS:
             stored = {each.name: self.encode(getattr(value, each.name)) for each in fields(value)}
             return {"type": "object", "kind": KIND_OF_CLASS[type(value)], "fields": stored}
@@ -138,12 +146,8 @@ def _utc_offset(zone: dt.tzinfo) -> float:
 
 
 def _unsaveable(type_name: str) -> DataError:
-    return DataError(
-        say(
-            "This result holds a value of type {name}, which cannot be saved. Give data and "
-            "settings as numbers, text or dates, and fit again.",
-            "Ce résultat contient une valeur de type {name}, qui ne peut pas être enregistrée. "
-            "Donnez données et réglages en nombres, textes ou dates, puis relancez l'ajustement.",
-            name=type_name,
-        )
+    return refusal(
+        "This result holds a value of type {name}, which cannot be saved.",
+        "Give data and settings as numbers, text or dates, and fit again.",
+        name=type_name,
     )

@@ -11,18 +11,32 @@ from pathlib import Path
 from typing import Any
 
 from stockbook.core.bidi import isolated
-from stockbook.core.text import Text
+from stockbook.core.text import Remedy, Text, verbatim
 
 _PACKAGE = str(Path(__file__).parents[1])
 _listener: ContextVar[Callable[[Text], None] | None] = ContextVar("warnings", default=None)
 
 
-class DataError(ValueError):
-    """The data or an argument cannot be used. The message names the cause and the remedy."""
+class _Finding(Exception):
+    """An error or a warning, which keeps its message as data."""
 
-    def __init__(self, text: Text) -> None:
-        super().__init__(text)
-        self.text = text
+    def __init__(self, text: Any = "", *others: Any) -> None:
+        super().__init__(text, *others)
+        self.text: Text = text
+
+    @property
+    def cause(self) -> str:
+        """What was found."""
+        return verbatim(self.text).cause
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """Each has its `words`, and may have the `arguments` to set and the `values` on offer."""
+        return verbatim(self.text).remedies
+
+
+class DataError(_Finding, ValueError):
+    """The data or an argument cannot be used. The message names the cause and the remedy."""
 
     def _render_traceback_(self) -> list[str]:
         # Jupyter shows this in place of a traceback, which would bury the remedy.
@@ -33,7 +47,7 @@ class CallError(DataError, TypeError):
     """A call whose arguments do not fit the function. It is a `TypeError` too, as in Python."""
 
 
-class DataWarning(UserWarning):
+class DataWarning(_Finding, UserWarning):
     """The data were usable, but not all of them as given."""
 
 
@@ -45,7 +59,9 @@ def warn(text: Text) -> None:
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
-    warnings.warn(str(text), DataWarning, stacklevel=level)
+    warning = DataWarning(text)
+    warning.args = (str(text),)  # it may be printed after the language has changed
+    warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say, to_type
 
 
 def as_path(path: Any) -> Path:
@@ -21,13 +21,10 @@ def as_path(path: Any) -> Path:
             return Path(path).expanduser()
         except RuntimeError:  # a name that only starts with ~
             return Path(path)
-    raise DataError(
-        say(
-            "{path} is not a file name. Give one in quotes; on Windows, write / between folders.",
-            "{path} n'est pas un nom de fichier. Donnez-en un entre guillemets ; sous Windows, "
-            "écrivez / entre les dossiers.",
-            path=repr(path)[:80],
-        )
+    raise refusal(
+        "{path} is not a file name.",
+        "Give one in quotes; on Windows, write / between folders.",
+        path=repr(path)[:80],
     )
 
 
@@ -76,12 +73,10 @@ def _check_destination(target: Path, overwrite: bool) -> None:
     if target.is_dir():
         raise _folder_error(target)
     if not target.parent.is_dir():
-        raise DataError(
-            say(
-                "The folder “{folder}” does not exist. Create it, or choose another.",
-                "Le dossier « {folder} » n'existe pas. Créez-le, ou choisissez-en un autre.",
-                folder=target.parent,
-            )
+        raise refusal(
+            "The folder “{folder}” does not exist.",
+            "Create it, or choose another.",
+            folder=target.parent,
         )
     if target.exists() and not overwrite:
         raise FileExistsError
@@ -127,40 +122,36 @@ def _restore(target: Path, before: Path | None) -> None:
 
 
 def _folder_error(path: Path) -> DataError:
-    return DataError(
-        say(
-            "“{path}” is a folder. Add the name of a file.",
-            "« {path} » est un dossier. Ajoutez le nom d'un fichier.",
-            path=path,
-        )
-    )
+    return refusal("“{path}” is a folder.", "Add the name of a file.", path=path)
 
 
 def _write_error(target: str | PathLike[str], error: OSError) -> DataError:
     if isinstance(error, FileExistsError):
         text = say(
-            "“{path}” already exists. Choose another name, or replace it with overwrite=True.",
-            "« {path} » existe déjà. Choisissez un autre nom, ou remplacez-le avec overwrite=True.",
+            "“{path}” already exists.",
+            to_type(
+                "Choose another name, or replace it with overwrite=True.",
+                "overwrite",
+                True,
+                plain="Choose another name.",
+            ),
             path=target,
         )
     elif isinstance(error, PermissionError):
         text = say(
-            "“{path}” cannot be written. Close it if it is open in Excel, Word or a PDF reader; "
-            "if it or its folder is read-only, choose another.",
-            "Impossible d'écrire « {path} ». Fermez-le s'il est ouvert dans Excel, Word ou un "
-            "lecteur de PDF ; si lui ou son dossier est en lecture seule, choisissez-en un autre.",
+            "“{path}” cannot be written.",
+            "Close it if it is open in Excel, Word or a PDF reader; if it or its folder is "
+            "read-only, choose another.",
             path=target,
         )
     elif error.errno in (errno.ENOSPC, errno.EDQUOT):
         text = say(
-            "“{path}” cannot be written, because the disk is full. Free some space.",
-            "Impossible d'écrire « {path} » : le disque est plein. Libérez de la place.",
-            path=target,
+            "“{path}” cannot be written, because the disk is full.", "Free some space.", path=target
         )
     else:
         text = say(
-            "“{path}” cannot be written ({reason}). Choose another name or folder.",
-            "Impossible d'écrire « {path} » ({reason}). Choisissez un autre nom ou dossier.",
+            "“{path}” cannot be written ({reason}).",
+            "Choose another name or folder.",
             path=target,
             reason=error.strerror or error,
         )
@@ -175,21 +166,16 @@ def open_for_reading(path: str | PathLike[str]) -> BinaryIO:
             raise _folder_error(source)
         return source.open("rb")
     except PermissionError as error:
-        raise DataError(
-            say(
-                "“{path}” cannot be opened. Close it in Excel, or check that you may read it.",
-                "Impossible d'ouvrir « {path} ». Fermez-le dans Excel, ou vérifiez vos droits.",
-                path=source,
-            )
+        raise refusal(
+            "“{path}” cannot be opened.",
+            "Close it in Excel, or check that you may read it.",
+            path=source,
         ) from error
     except OSError as error:
-        raise DataError(
-            say(
-                "There is no file “{path}”. Check its name and extension. Names are looked for in "
-                "“{folder}”; on Windows, write / between folders.",
-                "Le fichier « {path} » est introuvable. Vérifiez son nom et son extension. Il est "
-                "cherché dans « {folder} » ; sous Windows, écrivez / entre les dossiers.",
-                path=source,
-                folder=Path.cwd(),
-            )
+        raise refusal(
+            "There is no file “{path}”.",
+            "Check its name and extension. Names are looked for in “{folder}”; on Windows, write / "
+            "between folders.",
+            path=source,
+            folder=Path.cwd(),
         ) from error

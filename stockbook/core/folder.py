@@ -14,7 +14,7 @@ from filelock import FileLock
 from stockbook import __version__
 from stockbook.core.errors import DataError
 from stockbook.core.files import explaining_failure, open_for_reading, write_atomically
-from stockbook.core.language import LANGUAGES, Text, get_language, say
+from stockbook.core.language import LANGUAGES, Text, get_language, refusal, say
 from stockbook.core.limits import MAX_FILE_BYTES, MAX_SAVED_TEXT_BYTES
 from stockbook.core.saving import load, save
 
@@ -51,26 +51,19 @@ def parsed_settings(content: bytes, path: Path | str) -> dict[str, Any]:
             raise ValueError("not settings")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         line = getattr(error, "lineno", None)
-        raise DataError(
-            say(
-                "“{path}” is damaged{where}, or does not hold an assessment's settings. It was "
-                "left as it is. Correct it, or move it away to start again from the same data.",
-                "« {path} » est abîmé{where}, ou ne contient pas les réglages d'une évaluation. Il "
-                "est laissé tel quel. Corrigez-le, ou déplacez-le pour repartir des mêmes données.",
-                path=path,
-                where=say(" at line {n}", " à la ligne {n}", n=line) if line else "",
-            )
+        raise refusal(
+            "“{path}” is damaged{where}, or does not hold an assessment's settings. It was left as "
+            "it is.",
+            "Correct it, or move it away to start again from the same data.",
+            path=path,
+            where=say(" at line {n}", n=line) if line else "",
         ) from error
     if is_newer:
-        raise DataError(
-            say(
-                "“{path}” was written by a newer stockbook than this one, {ours}. Update stockbook "
-                "to open it.",
-                "« {path} » a été écrit par un stockbook plus récent que celui-ci, {ours}. Mettez "
-                "stockbook à jour pour l'ouvrir.",
-                path=path,
-                ours=__version__,
-            )
+        raise refusal(
+            "“{path}” was written by a newer stockbook than this one, {ours}.",
+            "Update stockbook to open it.",
+            path=path,
+            ours=__version__,
         )
     return dict(stored)
 
@@ -85,12 +78,8 @@ class Folder:
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         self.path, self.read_only = path.absolute(), read_only
         if self.path.is_file():
-            raise DataError(
-                say(
-                    "“{path}” is a file. Give the name of a folder, new or not.",
-                    "« {path} » est un fichier. Donnez le nom d'un dossier, nouveau ou non.",
-                    path=path,
-                )
+            raise refusal(
+                "“{path}” is a file.", "Give the name of a folder, new or not.", path=path
             )
         self.mark_seen()
 
@@ -169,9 +158,9 @@ class Folder:
         for place in (self.path / RESULTS, self.path / RESULTS / OUTDATED):
             path, told = (place / f"{panel}.{fingerprint}.{end}" for end in ("stockbook", "json"))
             if path.is_file():
-                with suppress(DataError, OSError, ValueError, TypeError):
-                    pairs = json.loads(told.read_bytes()) if told.exists() else []
-                    return load(path), [Text(str(en), str(fr)) for en, fr in pairs]
+                with suppress(DataError, OSError, ValueError, TypeError, KeyError):
+                    texts = json.loads(told.read_bytes()) if told.exists() else []
+                    return load(path), list(map(_warning, texts))
                 if not self.read_only:
                     with suppress(OSError):
                         path.unlink()  # or it would pass for the result once that is recomputed
@@ -200,8 +189,8 @@ class Folder:
                 path = current / f"{panel}.{fingerprint}.stockbook"
                 if not path.exists():
                     if warnings:
-                        pairs = [[text.en, text.fr] for text in warnings]
-                        self._write(path.with_suffix(".json"), json.dumps(pairs).encode())
+                        texts = [text.stored() for text in warnings]
+                        self._write(path.with_suffix(".json"), json.dumps(texts).encode())
                     save(result, path, overwrite=True)
 
     # What a notebook shows of a panel.
@@ -243,12 +232,9 @@ class Folder:
     def writing(self) -> Iterator[None]:
         """Hold the folder against other windows, and explain any failure to write."""
         if self.read_only:
-            raise DataError(
-                say(
-                    "“{path}” was opened for reading only, so nothing is kept in it.",
-                    "« {path} » est ouvert en lecture seule : rien n'y est enregistré.",
-                    path=self.path.name,
-                )
+            raise refusal(
+                "“{path}” was opened for reading only, so nothing is kept in it.",
+                path=self.path.name,
             )
         with explaining_failure(self.path):
             self.path.mkdir(parents=True, exist_ok=True)
@@ -267,3 +253,8 @@ class Folder:
     def _write(self, path: Path, content: bytes, *, overwrite: bool = True) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, content, overwrite=overwrite)
+
+
+def _warning(stored: Any) -> Text:
+    """Earlier releases kept a pair: the English and the French."""
+    return Text.restored(**stored) if isinstance(stored, dict) else Text.restored(*stored)

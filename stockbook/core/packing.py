@@ -23,7 +23,7 @@ from stockbook.core.folder import (
     parsed_settings,
     portable_name,
 )
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say
 from stockbook.core.limits import MAX_FOLDER_FILES, MAX_UNPACKED_BYTES
 from stockbook.core.saving import bounded_member
 
@@ -73,15 +73,11 @@ def _members(entries: list[zipfile.ZipInfo], name: str) -> dict[str, zipfile.Zip
     for path, entry in zip(paths, entries, strict=True):
         leaves = path.is_absolute() or ".." in path.parts or ":" in path.parts[0]
         if leaves or stat.S_ISLNK(entry.external_attr >> 16):
-            raise DataError(
-                say(
-                    "“{name}” was not opened, because “{path}” in it points outside its folder. "
-                    "Ask for a zip downloaded from stockbook.",
-                    "« {name} » n'a pas été ouvert, car « {path} » y pointe hors de son dossier. "
-                    "Demandez un zip téléchargé depuis stockbook.",
-                    name=name,
-                    path=str(path)[:80],
-                )
+            raise refusal(
+                "“{name}” was not opened, because “{path}” in it points outside its folder.",
+                "Ask for a zip downloaded from stockbook.",
+                name=name,
+                path=str(path)[:80],
             )
     # A folder zipped by hand has its own name before every path.
     roots = sorted((p.parent for p in paths if p.name == SETTINGS), key=lambda p: len(p.parts))
@@ -101,8 +97,6 @@ def _members(entries: list[zipfile.ZipInfo], name: str) -> dict[str, zipfile.Zip
             say(
                 "These files of “{name}” are no part of an assessment, and were not unpacked: "
                 "{files}.",
-                "Ces fichiers de « {name} » ne font pas partie d'une évaluation, et n'ont pas été "
-                "extraits : {files}.",
                 name=name,
                 files=visible,
             )
@@ -134,29 +128,21 @@ def _belongs(name: str) -> bool:
 
 
 def _not_an_assessment(name: str) -> DataError:
-    return DataError(
-        say(
-            "“{name}” is damaged, or is not the zip of an assessment. Give one that was downloaded "
-            "from stockbook.",
-            "« {name} » est abîmé, ou n'est pas le zip d'une évaluation. Donnez-en un qui a été "
-            "téléchargé depuis stockbook.",
-            name=name,
-        )
+    return refusal(
+        "“{name}” is damaged, or is not the zip of an assessment.",
+        "Give one that was downloaded from stockbook.",
+        name=name,
     )
 
 
 def _check_size(name: str, sizes: list[int]) -> None:
     if sum(sizes) > MAX_UNPACKED_BYTES or len(sizes) > MAX_FOLDER_FILES:
-        raise DataError(
-            say(
-                "“{name}” is over the limit for an assessment's zip: {most} MB unpacked, in {n} "
-                "files. Remove the uploads no longer used from its folder “data”.",
-                "« {name} » dépasse la limite du zip d'une évaluation : {most} Mo décompressés, en "
-                "{n} fichiers. Retirez de son dossier « data » les fichiers devenus inutiles.",
-                name=name,
-                most=MAX_UNPACKED_BYTES // 10**6,
-                n=MAX_FOLDER_FILES,
-            )
+        raise refusal(
+            "“{name}” is over the limit for an assessment's zip: {most} MB unpacked, in {n} files.",
+            "Remove the uploads no longer used from its folder “data”.",
+            name=name,
+            most=MAX_UNPACKED_BYTES // 10**6,
+            n=MAX_FOLDER_FILES,
         )
 
 

@@ -27,14 +27,19 @@ def priors_table(
 ) -> Table:
     """The priors for display, open if they are few and some are defaults to review."""
     frame = priors_frame(priors, defaults).drop(columns="estimate")
-    origins = {True: say("default", "par défaut"), False: say("chosen", "choisie")}
+    origins = {True: say("default"), False: say("chosen")}
     frame["default"] = [str(origins[bool(default)]) for default in frame["default"]]
     labels = {
-        "parameter": say("Parameter", "Paramètre"),
-        "prior": say("Prior", "Loi a priori"),
-        "default": say("Origin", "Origine"),
+        "parameter": say("Parameter"),
+        "prior": say("Prior"),
+        "default": say("Origin"),
     }
-    caption = say("Priors. {title}", "Lois a priori. {title}", title=title)
+    caption = say("Priors. {title}", title=title)
     return table(
-        frame, caption, labels=labels, row_labels=names, folded=not defaults or len(frame) > 12
+        frame,
+        caption,
+        labels=labels,
+        row_labels=names,
+        folded=not defaults or len(frame) > 12,
+        role="priors",
     )

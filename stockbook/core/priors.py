@@ -15,7 +15,7 @@ from stockbook.core.blocks import Block, paragraph
 from stockbook.core.display import Displayable, mime_bundle
 from stockbook.core.errors import DataError, warn
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say, sentences
+from stockbook.core.language import Text, number, refusal, say, say_remedy, sentences
 
 
 class Kernel(NamedTuple):
@@ -85,11 +85,7 @@ class Prior(Displayable):
     def _blocks(self) -> list[Block]:
         low, high = self.quantile([0.025, 0.975])
         text = say(
-            "{prior}: 95% between {low} and {high}",
-            "{prior} : 95 % entre {low} et {high}",
-            prior=self._describe(),
-            low=low,
-            high=high,
+            "{prior}: 95% between {low} and {high}", prior=self._describe(), low=low, high=high
         )
         return [paragraph(text)]
 
@@ -109,13 +105,11 @@ class Prior(Displayable):
 def _exactly_one(**pair: float | None) -> None:
     if sum(value is not None for value in pair.values()) != 1:
         first, second = pair
-        raise DataError(
-            say(
-                "LogNormal needs either {first} or {second}. Give exactly one of them.",
-                "LogNormal demande {first} ou {second}. Donnez un seul des deux.",
-                first=first,
-                second=second,
-            )
+        raise refusal(
+            "LogNormal needs either {first} or {second}.",
+            "Give exactly one of them.",
+            first=first,
+            second=second,
         )
 
 
@@ -129,10 +123,9 @@ def _question_percentage(cv: float, median: float | None, mode: float | None) ->
         return
     place = f"median={median}" if mode is None else f"mode={mode}"
     text = say(
-        "cv={cv} means {hundred}%. For {cv}%, write LogNormal({place}, cv={share}). If the prior "
-        "should be that wide, write LogNormal({place}, sdlog={sdlog}).",
-        "cv={cv} signifie {hundred} %. Pour {cv} %, écrivez LogNormal({place}, cv={share}). Si la "
-        "loi doit être aussi large, écrivez LogNormal({place}, sdlog={sdlog}).",
+        "cv={cv} means {hundred}%.",
+        "For {cv}%, write LogNormal({place}, cv={share}).",
+        "If the prior should be that wide, write LogNormal({place}, sdlog={sdlog}).",
         cv=f"{cv:g}",
         hundred=number(100 * cv, None),
         place=place,
@@ -186,28 +179,22 @@ class LogNormal(Prior):
     def _advise_call(values: Sequence[Any], keywords: Mapping[str, Any]) -> Text | None:
         """R, JAGS and PyMC each read two bare numbers differently, so every reading is shown."""
         centres, spreads = "mean meanlog mu loc", "sd sigma std scale sdlog cv"
-        parts = [
-            say(
-                "LogNormal is placed by median= or mode=, and spread by sdlog= or cv=.",
-                "LogNormal se place par median= ou mode=, et s'étale par sdlog= ou cv=.",
-            )
-        ]
+        parts = [say("LogNormal is placed by median= or mode=, and spread by sdlog= or cv=.")]
         pair = _two_numbers(values, keywords, f"median {centres}", spreads)
         if pair is None:
             example = "LogNormal(median=0.3, cv=0.5)"
-            parts.append(say("For example: {call}.", "Par exemple : {call}.", call=example))
+            parts.append(say("For example: {call}.", call=example))
             return sentences(parts) if values or set(centres.split()) & set(keywords) else None
         (centre, spread), named = pair, set(keywords)
         width = "cv" if "cv" in named else "sdlog"
         readings = []
         if centre > 0 and not named & {"mean", "meanlog"}:
-            meaning = say("a median of {x}", "une médiane de {x}", x=_short(centre))
+            meaning = say("a median of {x}", x=_short(centre))
             readings.append((meaning, f"median={centre:.10g}, {width}={spread:g}"))
         if centre > 0 and not named & {"median", "meanlog", "sdlog"}:
             cv = spread if "cv" in named else spread / centre
             meaning = say(
                 "a mean of {x} and a standard deviation of {sd}",
-                "une moyenne de {x} et un écart type de {sd}",
                 x=_short(centre),
                 sd=_short(cv * centre),
             )
@@ -215,15 +202,11 @@ class LogNormal(Prior):
         if abs(centre) < 50 and not named & {"median", "cv"}:
             meaning = say(
                 "a logarithm of mean {x} and standard deviation {sd}, as in R",
-                "un logarithme de moyenne {x} et d'écart type {sd}, comme dans R",
                 x=_short(centre),
                 sd=_short(spread),
             )
             readings.append((meaning, f"median={math.exp(centre):.4g}, sdlog={spread:g}"))
-        parts += [
-            say("For {a}, write LogNormal({b}).", "Pour {a}, écrivez LogNormal({b}).", a=a, b=b)
-            for a, b in readings
-        ]
+        parts += [say_remedy("For {a}, write LogNormal({b}).", a=a, b=b) for a, b in readings]
         return sentences(parts)
 
     @classmethod
@@ -248,7 +231,6 @@ class LogNormal(Prior):
     def _describe(self) -> Text:
         return say(
             "Lognormal (median {median}, SD of log {sdlog})",
-            "Log-normale (médiane {median} ; écart type du log {sdlog})",
             median=_short(self.median),
             sdlog=_short(self.sdlog),
         )
@@ -277,12 +259,7 @@ class Uniform(Prior):
         return Kernel(self.low, self.high, log=1)
 
     def _describe(self) -> Text:
-        return say(
-            "Uniform ({low} to {high})",
-            "Uniforme ({low} à {high})",
-            low=_short(self.low),
-            high=_short(self.high),
-        )
+        return say("Uniform ({low} to {high})", low=_short(self.low), high=_short(self.high))
 
 
 @saveable("core.LogUniform")
@@ -308,12 +285,7 @@ class LogUniform(Prior):
         return Kernel(self.low, self.high)
 
     def _describe(self) -> Text:
-        return say(
-            "Log-uniform ({low} to {high})",
-            "Log-uniforme ({low} à {high})",
-            low=_short(self.low),
-            high=_short(self.high),
-        )
+        return say("Log-uniform ({low} to {high})", low=_short(self.low), high=_short(self.high))
 
 
 @saveable("core.TruncatedNormal")
@@ -345,7 +317,6 @@ class TruncatedNormal(Prior):
     def _describe(self) -> Text:
         return say(
             "Normal (mean {mean}, SD {sd}) cut to {low}–{high}",
-            "Normale (moyenne {mean} ; écart type {sd}) tronquée à {low}–{high}",
             mean=_short(self.mean),
             sd=_short(self.sd),
             low=_short(self.low),
@@ -377,8 +348,8 @@ class Beta(Prior):
         if min(a, b) <= 0:
             return None
         return say(
-            "Beta takes its two shapes, a and b. For this prior, write Beta({a}, {b}).",
-            "Beta prend ses deux formes, a et b. Pour cette loi, écrivez Beta({a}, {b}).",
+            "Beta takes its two shapes, a and b.",
+            "For this prior, write Beta({a}, {b}).",
             a=f"{a:.4g}",
             b=f"{b:.4g}",
         )
@@ -390,7 +361,7 @@ class Beta(Prior):
         return Kernel(high=1, log=self.a, complement=self.b - 1)
 
     def _describe(self) -> Text:
-        return say("Beta ({a}, {b})", "Bêta ({a} ; {b})", a=_short(self.a), b=_short(self.b))
+        return say("Beta ({a}, {b})", a=_short(self.a), b=_short(self.b))
 
 
 @saveable("core.InverseGamma")
@@ -414,7 +385,6 @@ class InverseGamma(Prior):
     def _describe(self) -> Text:
         return say(
             "Inverse gamma (shape {shape}, scale {scale})",
-            "Gamma inverse (forme {shape} ; échelle {scale})",
             shape=_short(self.shape),
             scale=_short(self.scale),
         )
@@ -439,7 +409,7 @@ class Fixed(Prior):
         return np.where(np.asarray(values) == self.value, np.inf, 0.0)
 
     def _describe(self) -> Text:
-        return say("Fixed at {value}", "Fixé à {value}", value=number(self.value, None))
+        return say("Fixed at {value}", value=number(self.value, None))
 
     def _blocks(self) -> list[Block]:
         return [paragraph(self._describe())]
@@ -457,12 +427,10 @@ class _Powered(Prior):
     def __post_init__(self) -> None:
         instance_of("prior", self.prior, Prior, "sb.Uniform(0.01, 100)")
         if isinstance(self.prior, Fixed):
-            raise DataError(
-                say(
-                    "A fixed value needs no {wrapper}. Give the parameter's own value.",
-                    "Une valeur fixée se passe de {wrapper}. Donnez la valeur du paramètre.",
-                    wrapper=type(self).__name__,
-                )
+            raise refusal(
+                "A fixed value needs no {wrapper}.",
+                "Give the parameter's own value.",
+                wrapper=type(self).__name__,
             )
 
     def quantile(self, share: ArrayLike) -> np.ndarray:
@@ -490,7 +458,7 @@ class Reciprocal(_Powered):
     _POWER = -1.0
 
     def _describe(self) -> Text:
-        return say("{p} on the inverse", "{p} sur l'inverse", p=self.prior._describe())
+        return say("{p} on the inverse", p=self.prior._describe())
 
 
 @saveable("core.OnVariance")
@@ -501,7 +469,7 @@ class OnVariance(_Powered):
     _POWER = 0.5
 
     def _describe(self) -> Text:
-        return say("{p} on the variance", "{p} sur la variance", p=self.prior._describe())
+        return say("{p} on the variance", p=self.prior._describe())
 
 
 def given_priors(priors: Mapping[str, Any] | None, names: Iterable[str]) -> dict[str, Prior]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import Check, Status, banner, caveat, checks_frame, checks_table, worst
 from stockbook.core.display import Displayable
 from stockbook.core.language import Text, say, sentences
@@ -111,7 +111,7 @@ class Result(Displayable):
 
     def _body(self) -> list[Block]:
         """What stands between the diagnosis and the checks."""
-        labels = {"quantity": say("Quantity", "Grandeur"), **self._labels()}
+        labels = {"quantity": say("Quantity"), **self._labels()}
         return [table(self.summary(), self._title(), labels=labels, row_labels=labels)]
 
     def _supported_diagnosis(self) -> list[Text]:
@@ -123,8 +123,7 @@ class Result(Displayable):
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Title(str(self._title()))]
-        if self.record.simulated:
-            blocks.append(paragraph(SIMULATED, "warn"))
+        blocks += simulated_banner(self.record.simulated)
         if self.findings:
             blocks.append(banner(self.findings))
         blocks += [paragraph(text) for text in self._supported_diagnosis()]
@@ -133,5 +132,4 @@ class Result(Displayable):
 
     def _checks_blocks(self) -> list[Block]:
         """A result that only inherits its checks can leave this out, since the banner shows."""
-        caption = say("Checks. {title}", "Contrôles. {title}", title=self._title())
-        return [checks_table(self.findings, caption)] if self.findings else []
+        return [checks_table(self.findings, self._title())] if self.findings else []

@@ -16,7 +16,7 @@ from stockbook.core.encoding import ARRAY_KINDS, Encoder
 from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, open_for_reading, write_atomically
 from stockbook.core.kinds import KIND_OF_CLASS
-from stockbook.core.language import say
+from stockbook.core.language import refusal, to_type
 from stockbook.core.limits import MAX_SAVED_TEXT_BYTES, MAX_UNPACKED_BYTES
 
 FORMAT_VERSION = 1
@@ -56,16 +56,11 @@ def load(path: str | PathLike[str]) -> Any:
         except (DataError, ImportError):
             raise
         except Exception as error:  # zipfile, json, numpy and pandas each fail in many ways
-            raise DataError(
-                say(
-                    "“{path}” is damaged, was edited, or was not written by save(). Copy or "
-                    "download it again, or rerun the fit. Data files open with read_stock or "
-                    "read_table.",
-                    "« {path} » est endommagé, a été modifié, ou n'a pas été écrit par save(). "
-                    "Recopiez-le, retéléchargez-le ou relancez l'ajustement. Les fichiers de "
-                    "données s'ouvrent avec read_stock ou read_table.",
-                    path=source,
-                )
+            raise refusal(
+                "“{path}” is damaged, was edited, or was not written by save().",
+                "Copy or download it again, or rerun the fit.",
+                to_type("Data files open with read_stock or read_table."),
+                path=source,
             ) from error
 
 
@@ -87,17 +82,14 @@ def _unpack(archive: zipfile.ZipFile, source: Path) -> Any:
             raise UnknownContentError(f"format {manifest['version']}")
         result = decode(json.loads(verified(_CONTENT)), lambda name: _npy_array(verified(name)))
     except UnknownContentError as error:
-        raise DataError(
-            say(
-                "“{path}” was saved by stockbook {theirs} and uses something newer ({what}) than "
-                "this version, {ours}, can read. Update stockbook to open it.",
-                "« {path} » a été enregistré par stockbook {theirs} et contient un élément trop "
-                "récent ({what}) pour cette version, {ours}. Mettez stockbook à jour.",
-                path=source,
-                theirs=str(manifest.get("written_by", "?"))[:20],
-                what=str(error)[:80],
-                ours=__version__,
-            )
+        raise refusal(
+            "“{path}” was saved by stockbook {theirs} and uses something newer ({what}) than this "
+            "version, {ours}, can read.",
+            "Update stockbook to open it.",
+            path=source,
+            theirs=str(manifest.get("written_by", "?"))[:20],
+            what=str(error)[:80],
+            ours=__version__,
         ) from None
     if type(result) not in KIND_OF_CLASS:
         raise ValueError("not a result")
@@ -115,16 +107,13 @@ def bounded_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 def _check_sizes(path: Path, sizes: list[tuple[str, int]]) -> None:
     text = max((size for name, size in sizes if name.endswith(".json")), default=0)
     if sum(size for _, size in sizes) > MAX_UNPACKED_BYTES or text > MAX_SAVED_TEXT_BYTES:
-        raise DataError(
-            say(
-                "“{path}” is over the limit for a saved result: {most} MB unpacked, of which "
-                "{text} MB of text. Fit with fewer draws or rows.",
-                "« {path} » dépasse la limite d'un résultat enregistré : {most} Mo décompressés, "
-                "dont {text} Mo de texte. Ajustez avec moins de tirages ou de lignes.",
-                path=path,
-                most=MAX_UNPACKED_BYTES // 10**6,
-                text=MAX_SAVED_TEXT_BYTES // 10**6,
-            )
+        raise refusal(
+            "“{path}” is over the limit for a saved result: {most} MB unpacked, of which {text} MB "
+            "of text.",
+            "Fit with fewer draws or rows.",
+            path=path,
+            most=MAX_UNPACKED_BYTES // 10**6,
+            text=MAX_SAVED_TEXT_BYTES // 10**6,
         )
 
 

@@ -17,9 +17,16 @@ import pandas as pd
 from stockbook.core.arguments import one_of
 from stockbook.core.blocks import INTERVAL_LABELS, SIMULATED, Block, Table
 from stockbook.core.checks import Check, Status, caveat
-from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, explaining_failure, write_atomically
-from stockbook.core.language import Text, get_language, say, sentences, using_language
+from stockbook.core.language import (
+    Text,
+    get_language,
+    refusal,
+    say,
+    sentences,
+    to_type,
+    using_language,
+)
 from stockbook.core.record import Record
 
 Sheets = list[tuple[str, list[list[Any]]]]
@@ -27,8 +34,8 @@ Sheets = list[tuple[str, list[list[Any]]]]
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _VERDICT_LABELS = {
-    "warn": say("A check warns.", "Un contrôle est en alerte."),
-    "fail": say("A check failed.", "Un contrôle est en échec."),
+    "warn": say("A check warns."),
+    "fail": say("A check failed."),
 }
 
 
@@ -92,8 +99,8 @@ def table_sheets(table: Table, card: Sequence[Block], simulated: bool, verdict: 
     about = [table.caption, *[str(SIMULATED)] * simulated, *texts]
     _check_fits_a_sheet(table.caption, frame)
     return [
-        (str(say("Table", "Tableau")), _rows(frame, _row_labels(simulated, verdict), [])),
-        (str(say("About", "À propos")), [[text] for text in dict.fromkeys(about)]),
+        (str(say("Table")), _rows(frame, _row_labels(simulated, verdict), [])),
+        (str(say("About")), [[text] for text in dict.fromkeys(about)]),
     ]
 
 
@@ -148,13 +155,11 @@ def _with_extension(path: str | PathLike[str], *accepted: str) -> Path:
     if target.suffix.lower() in accepted or target.is_dir():
         return target
     if target.suffix.lower() in (".csv", ".xls", ".xlsx", ".xlsm", ".ods", ".stockbook"):
-        raise DataError(
-            say(
-                "“{path}” has the extension of another format. End the name with {extension}.",
-                "« {path} » porte l'extension d'un autre format. Terminez le nom par {extension}.",
-                path=target,
-                extension=accepted[0],
-            )
+        raise refusal(
+            "“{path}” has the extension of another format.",
+            "End the name with {extension}.",
+            path=target,
+            extension=accepted[0],
         )
     return target.with_name(target.name + accepted[0])
 
@@ -165,7 +170,7 @@ def _labels(result: Tabulated) -> list[Text]:
 
 def _row_labels(simulated: bool, verdict: Status) -> list[Text]:
     """The few words that go with every row, wherever it is pasted."""
-    labels = [say("Simulated data.", "Données simulées.")] if simulated else []
+    labels = [say("Simulated data.")] if simulated else []
     return labels + ([] if verdict == "pass" else [_VERDICT_LABELS[verdict]])
 
 
@@ -240,14 +245,13 @@ def _csv_cell(value: Any, french: bool) -> Any:
 
 def _check_fits_a_sheet(key: str, frame: pd.DataFrame) -> None:
     if len(frame) >= _EXCEL_ROWS or frame.shape[1] + frame.index.nlevels >= _EXCEL_COLUMNS:
-        raise DataError(
-            say(
-                "The table “{key}” is too large for Excel. Write the tables as CSV, as in "
-                "result.to_csv(...).",
-                "Le tableau « {key} » est trop grand pour Excel. Écrivez les tableaux en CSV, "
-                "comme dans result.to_csv(...).",
-                key=key,
-            )
+        raise refusal(
+            "The table “{key}” is too large for Excel.",
+            to_type(
+                "Write the tables as CSV, as in result.to_csv(...).",
+                plain="Write the tables as CSV.",
+            ),
+            key=key,
         )
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
 from stockbook.core.blocks import Block, table
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError, warn
+from stockbook.core.errors import warn
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, percent, say, year_ranges
+from stockbook.core.language import Text, percent, refusal, say, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
@@ -21,12 +21,12 @@ from stockbook.reading.report import reading_report
 
 _STRATUM = ["year", "fleet", "category"]
 _LABELS = {
-    "declared": say("Declared", "Déclarées"),
-    "allocated": say("Allocated", "Ventilées"),
-    "unallocated": say("Not allocated", "Non ventilées"),
-    "discards": say("Discards", "Rejets"),
-    "unreported": say("Unreported", "Non déclarées"),
-    "catch": say("Total by species", "Total par espèce"),
+    "declared": say("Declared"),
+    "allocated": say("Allocated"),
+    "unallocated": say("Not allocated"),
+    "discards": say("Discards"),
+    "unreported": say("Unreported"),
+    "catch": say("Total by species"),
 }
 
 
@@ -73,9 +73,8 @@ class CatchAllocation(Result):
             warn(
                 say(
                     "The catch of {species} may be too low in {years}, where no profile covers "
-                    "{categories}. Name years to borrow from with borrow=.",
-                    "Les captures de {species} sont peut-être sous-estimées en {years}, où aucun "
-                    "profil ne couvre {categories}. Désignez des années à emprunter avec borrow=.",
+                    "{categories}.",
+                    to_type("Name years to borrow from with borrow=.", "borrow"),
                     species=species,
                     years=year_ranges(gaps["year"].unique()),
                     categories=list(gaps["category"].unique()),
@@ -89,10 +88,10 @@ class CatchAllocation(Result):
         return super().tables() | own | {"unallocated": self.unallocated.set_index(_STRATUM)}
 
     def _title(self) -> Text:
-        return say("Catch by species ({u})", "Captures par espèce ({u})", u=self.unit)
+        return say("Catch by species ({u})", u=self.unit)
 
     def _body(self) -> list[Block]:
-        balance = say("Balance of catches ({u})", "Bilan des captures ({u})", u=self.unit)
+        balance = say("Balance of catches ({u})", u=self.unit)
         return [
             table(self.by_species(), self._title(), digits=4),
             table(self.summary(), balance, labels=_LABELS, digits=4, folded=True),
@@ -166,14 +165,14 @@ def allocate_catch(
     unallocated = joined.loc[~covered & (joined["catch"] > 0), [*_STRATUM, "catch"]]
     catch = joined[covered].astype({"borrowed": bool, "species": "str"}).reset_index(drop=True)
     if catch.empty:
-        raise DataError(
-            say(
-                "No sample matches a declared catch. Check that years, fleets and categories are "
-                "written alike in both tables, or name years to borrow from with borrow=.",
-                "Aucun échantillon ne correspond aux captures déclarées. Vérifiez que les années, "
-                "flottilles et catégories s'écrivent de même dans les deux tableaux, ou désignez "
-                "des années à emprunter avec borrow=.",
-            )
+        raise refusal(
+            "No sample matches a declared catch.",
+            to_type(
+                "Check that years, fleets and categories are written alike in both tables, or name "
+                "years to borrow from with borrow=.",
+                "borrow",
+                plain="Check that years, fleets and categories are written alike in both tables.",
+            ),
         )
     catch["allocated"] = catch.pop("catch") * catch["share"]
     with_unreported = catch["allocated"] * _raising("unreported", unreported, catch)
@@ -187,7 +186,6 @@ def allocate_catch(
     if catch["borrowed"].any():
         note = say(
             "Profiles borrowed from other years serve in {years}, for {share} of the catch.",
-            "Des profils d'autres années sont empruntés en {years}, pour {share} des captures.",
             years=year_ranges(catch["year"][catch["borrowed"]].unique()),
             share=percent(
                 catch["allocated"][catch["borrowed"]].sum() / max(totals["catch"].sum(), 1e-300)
@@ -271,7 +269,7 @@ def _borrowed(
 
 def _raising(name: str, given: Any, catch: pd.DataFrame) -> Any:
     def factor(value: Any) -> float:
-        label = say("{n} (1.2 to add 20%)", "{n} (1.2 pour ajouter 20 %)", n=name)
+        label = say("{n} (1.2 to add 20%)", n=name)
         return real_number(str(label), value, at_least=1)
 
     if not isinstance(given, Mapping | pd.Series):
@@ -280,31 +278,30 @@ def _raising(name: str, given: Any, catch: pd.DataFrame) -> Any:
     labels = [catch[role].astype("str") for role in ("species", *_STRATUM)]
     matches = [each.map(factors).fillna(1.0) for each in labels if set(factors) <= set(each)]
     if not matches or any(not matches[0].equals(other) for other in matches[1:]):
-        raise DataError(
-            say(
-                "The keys of {name} ({keys}) must all be species, or fleets, or categories, or "
-                "years of the allocated catch, and only one of these. Check their spelling.",
-                "Les clés de {name} ({keys}) doivent toutes être des espèces, ou des flottilles, "
-                "ou des catégories, ou des années des captures ventilées, sans ambiguïté. "
-                "Vérifiez leur orthographe.",
-                name=name,
-                keys=list(factors),
-            )
+        raise refusal(
+            "The keys of {name} ({keys}) must all be species, or fleets, or categories, or years "
+            "of the allocated catch, and only one of these.",
+            "Check their spelling.",
+            name=name,
+            keys=list(factors),
         )
     return matches[0]
 
 
 def _coverage_check(unallocated: pd.DataFrame, total: float) -> Check:
-    label = say("Catch covered by profiles", "Captures couvertes par un profil")
+    label = say("Catch covered by profiles")
     if unallocated.empty:
-        fine = say("All the declared catch is allocated.", "Toutes les captures sont ventilées.")
+        fine = say("All the declared catch is allocated.")
         return Check("coverage", label, "pass", 1.0, fine)
     share = float(unallocated["catch"].sum() / total)
     fault = say(
         "No profile covers {share} of the catch ({categories}, in {years}), which is kept as not "
-        "allocated. Use borrow= or single_species=, or add samples.",
-        "Aucun profil ne couvre {share} des captures ({categories}, en {years}), gardées comme "
-        "non ventilées. Utilisez borrow= ou single_species=, ou ajoutez des échantillons.",
+        "allocated.",
+        to_type(
+            "Use borrow= or single_species=, or add samples.",
+            ("borrow", "single_species"),
+            plain="Add samples.",
+        ),
         share=percent(share),
         categories=list(unallocated["category"].unique()),
         years=year_ranges(unallocated["year"].unique()),

@@ -32,7 +32,7 @@ _TABLE_SOURCES = {
         "Guinée-Bissau, DEMERSTEM, hal-03720745."
     ),
 }
-_COUNTRIES = {"senegal": say("Senegal", "Sénégal"), "mauritania": say("Mauritania", "Mauritanie")}
+_COUNTRIES = {"senegal": say("Senegal"), "mauritania": say("Mauritania")}
 
 
 class _Entry(NamedTuple):
@@ -66,14 +66,8 @@ _STOCKS = {
     "uranoscope": _Entry("mauritania", "Uranoscope", "Uranoscopus sp"),
 }
 _REMARKS = {
-    "gamba": say(
-        "The 2014 index was filled in from 2012 and 2013 by the study's authors.",
-        "L'indice de 2014 a été estimé d'après 2012 et 2013 par les auteurs de l'étude.",
-    ),
-    "poulpe": say(
-        "The ministry's figure for the 2014 catch is three times the one used here.",
-        "Le chiffre du ministère pour les captures de 2014 est le triple de celui retenu ici.",
-    ),
+    "gamba": say("The 2014 index was filled in from 2012 and 2013 by the study's authors."),
+    "poulpe": say("The ministry's figure for the 2014 catch is three times the one used here."),
 }
 
 
@@ -138,13 +132,11 @@ def _source(entry: _Entry) -> str:
 
 def _fleet_remark(fleets: list[str]) -> Text:
     labels = {
-        "artisanal": say("artisanal", "artisanale"),
-        "industrial": say("industrial", "industrielle"),
+        "artisanal": say("artisanal"),
+        "industrial": say("industrial"),
     }
     return say(
         "Catches exclude discards. Fleets counted: {fleets}. A commercial index is a standardised "
         "CPUE, and a survey index is a trawl-survey biomass in tonnes.",
-        "Les captures excluent les rejets. Flottilles comptées : {fleets}. L'indice commercial est "
-        "une CPUE standardisée, et celui des campagnes une biomasse chalutable en tonnes.",
         fleets=[labels[fleet] for fleet in fleets],
     )

@@ -8,9 +8,8 @@ import pandas as pd
 
 from stockbook.core.arguments import one_of, real_number
 from stockbook.core.blocks import Block, table
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, percent, say, sentences
+from stockbook.core.language import Text, number, percent, refusal, say, sentences, verbatim
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.data import logbook, oddities
@@ -18,7 +17,7 @@ from stockbook.reading.report import reading_report
 
 # The keys of two levels that stockbook adds. Only their display is translated.
 ALL, UNKNOWN = "(all)", "(unknown)"
-LEVEL_LABELS = {ALL: say("All", "Ensemble"), UNKNOWN: say("Unknown", "Inconnu")}
+LEVEL_LABELS = {ALL: say("All", context="taken together"), UNKNOWN: say("Unknown")}
 _MAX_LENGTH_CLASSES = 500
 
 
@@ -51,15 +50,15 @@ class FisheryDescription(Result):
         return super().tables() | {name: self.by_year(name) for name in _with_cpue(self.totals)}
 
     def _title(self) -> Text:
-        return say("The fishery by {by}", "La pêcherie par {by}", by=self.by)
+        return say("The fishery by {by}", by=self.by)
 
     def _labels(self) -> dict[str, Text]:
         return {
-            "level": Text(self.by, self.by),
-            "catch": say("Catch ({u})", "Captures ({u})", u=self.unit),
-            "percent": say("% of catch", "% des captures"),
-            "effort": say("Effort ({u})", "Effort ({u})", u=self.effort_unit),
-            "cpue": say("CPUE ({c}/{e})", "CPUE ({c}/{e})", c=self.unit, e=self.effort_unit),
+            "level": verbatim(self.by),
+            "catch": say("Catch ({u})", u=self.unit),
+            "percent": say("% of catch"),
+            "effort": say("Effort ({u})", u=self.effort_unit),
+            "cpue": say("CPUE ({c}/{e})", c=self.unit, e=self.effort_unit),
         }
 
     def _body(self) -> list[Block]:
@@ -92,8 +91,6 @@ def _unusable(frame: pd.DataFrame, name: Hashable, rows: np.ndarray) -> list[Tex
         logbook.refuse_missing(frame[name], rows)
     note = say(
         "{n} of {total} rows have no usable “{name}”, and are left out wherever it is needed.",
-        "{n} lignes sur {total} n'ont pas de valeur utilisable pour « {name} », et sont écartées "
-        "là où elle est nécessaire.",
         n=int(rows.sum()),
         total=len(rows),
         name=str(name),
@@ -176,14 +173,13 @@ class LengthFrequencies(Result):
         return super().tables() | {"counts": self.counts}
 
     def _title(self) -> Text:
-        return say("Length frequencies", "Fréquences de taille")
+        return say("Length frequencies")
 
     def _diagnosis(self) -> Text | None:
         overall, parts = self._statistics.loc[ALL], []
         if self.maturity is not None:
             immature = say(
                 "{share} of the fish measured are below the length at maturity ({size} {unit}).",
-                "{share} des individus mesurés sont sous la taille de maturité ({size} {unit}).",
                 share=percent(overall["percent_immature"] / 100),
                 size=number(self.maturity, None),
                 unit=self.unit,
@@ -192,7 +188,6 @@ class LengthFrequencies(Result):
         if self.legal_size is not None:
             undersized = say(
                 "{share} are below the legal size ({size} {unit}).",
-                "{share} sont sous la taille légale ({size} {unit}).",
                 share=percent(overall["percent_undersized"] / 100),
                 size=number(self.legal_size, None),
                 unit=self.unit,
@@ -202,11 +197,11 @@ class LengthFrequencies(Result):
 
     def _body(self) -> list[Block]:
         labels = {
-            "level": Text(self.by, self.by),
-            "n": say("Number", "Effectif"),
-            "mean": say("Mean length ({u})", "Taille moyenne ({u})", u=self.unit),
-            "percent_immature": say("% below maturity", "% sous la maturité"),
-            "percent_undersized": say("% below legal size", "% sous la taille légale"),
+            "level": verbatim(self.by),
+            "n": say("Number"),
+            "mean": say("Mean length ({u})", u=self.unit),
+            "percent_immature": say("% below maturity"),
+            "percent_undersized": say("% below legal size"),
         }
         shown = self._statistics.assign(n=self._statistics["n"].round().astype("int64"))
         return [table(shown, self._title(), labels=labels, row_labels=LEVEL_LABELS)]
@@ -246,17 +241,13 @@ def length_frequencies(
     # The small margin keeps 0.3 in the class that starts at 0.3.
     size_class = np.floor(rows["length"] / width + 1e-9)
     if not size_class.max() - size_class.min() < _MAX_LENGTH_CLASSES:
-        raise DataError(
-            say(
-                "Lengths from {low} to {high} do not make 1 to {most} classes of {width}. Check "
-                "their unit and the counts, or raise width.",
-                "Des tailles de {low} à {high} ne forment pas 1 à {most} classes de {width}. "
-                "Vérifiez leur unité et les effectifs, ou augmentez width.",
-                low=rows["length"].min(),
-                high=rows["length"].max(),
-                most=_MAX_LENGTH_CLASSES,
-                width=number(width, None),
-            )
+        raise refusal(
+            "Lengths from {low} to {high} do not make 1 to {most} classes of {width}.",
+            "Check their unit and the counts, or raise width.",
+            low=rows["length"].min(),
+            high=rows["length"].max(),
+            most=_MAX_LENGTH_CLASSES,
+            width=number(width, None),
         )
     counts = rows.groupby([size_class, "level"], observed=True)["n"].sum().unstack(fill_value=0.0)
     counts = counts.reindex(np.arange(size_class.min(), size_class.max() + 1), fill_value=0.0)

@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say
 from stockbook.core.limits import MAX_INDICES
 from stockbook.data.series import yearly_series
 
@@ -22,14 +21,11 @@ def _by_name(given: Any) -> dict[str, Any]:
     if several or (isinstance(given, Mapping) and not _is_year_mapping(given)):
         named = {str(name): values for name, values in given.items()}
         if len(named) < len(given.keys()) or {"catch", "effort", "year"} & set(named):
-            raise DataError(
-                say(
-                    "Indices need distinct names other than catch, effort and year, but these are "
-                    "{names}. Keep only the index columns, indexed by year.",
-                    "Les indices doivent porter des noms distincts, autres que catch, effort et "
-                    "year, or ce sont {names}. Ne gardez que leurs colonnes, indexées par année.",
-                    names=[str(name) for name in given],
-                )
+            raise refusal(
+                "Indices need distinct names other than catch, effort and year, but these are "
+                "{names}.",
+                "Keep only the index columns, indexed by year.",
+                names=[str(name) for name in given],
             )
         return named
     return {"index": given}
@@ -47,16 +43,14 @@ def indices_and_cvs(index: Any) -> tuple[dict[str, pd.Series], dict[str, pd.Seri
     """Each index by name, and the CVs that came with any of them."""
     indices, cvs = {}, {}
     named = _by_name(index)
-    whole_number(
-        str(say("The number of indices", "Le nombre d'indices")), len(named), 0, MAX_INDICES
-    )
+    whole_number(str(say("The number of indices")), len(named), 0, MAX_INDICES)
     for name, given in named.items():
         values = given.index if hasattr(given, "record") else given
         if isinstance(values, pd.DataFrame) and "index" in values.columns:
             if "cv" in values.columns:
                 cvs[name] = yearly_series(values["cv"], f"CV ({name})")
             values = values["index"]
-        indices[name] = yearly_series(values, say("Index “{n}”", "Indice « {n} »", n=name))
+        indices[name] = yearly_series(values, say("Index “{n}”", n=name))
     return indices, cvs
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from stockbook.core.arguments import whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import number, say
+from stockbook.core.language import number, refusal, say, to_type
 
 MAX_CLASSES = 3000
 _TICKS = 10_000  # to a centimetre: whole ticks keep 0.3 in the class that starts at 0.3
@@ -23,10 +22,7 @@ def floored(lengths: np.ndarray, width: float, origin: float = 0.0) -> np.ndarra
 
 def grid(first: float, last: float, width: float) -> np.ndarray:
     """Every lower edge from `first` to `last`."""
-    label = say(
-        "The number of length classes (check the longest fish, or use wider classes)",
-        "Le nombre de classes (vérifiez le plus grand poisson, ou élargissez les classes)",
-    )
+    label = say("The number of length classes (check the longest fish, or use wider classes)")
     whole_number(str(label), round((last - first) / width) + 1, 1, MAX_CLASSES)
     return np.arange(int(ticks(first)), int(ticks(last)) + 1, int(ticks(width))) / _TICKS
 
@@ -41,24 +37,24 @@ def class_width(lengths: np.ndarray, counts: np.ndarray, given: float | None) ->
     step = spacing(lengths)
     if given is not None:
         if ticks(step) % ticks(given):
-            raise DataError(
-                say(
-                    "The classes are {step} cm apart, so they cannot be {width} cm wide. Give no "
-                    "width, then merge classes, as in lengths.regroup({width}).",
-                    "Les classes sont espacées de {step} cm, et ne peuvent donc faire {width} cm. "
-                    "Ne donnez pas de largeur, puis fusionnez des classes, comme dans "
-                    "lengths.regroup(...).",
-                    step=number(step, None),
-                    width=number(given, None),
-                )
+            raise refusal(
+                "The classes are {step} cm apart, so they cannot be {width} cm wide.",
+                to_type(
+                    "Give no width, then merge classes, as in lengths.regroup({width}).",
+                    plain="Give no width, then merge classes.",
+                ),
+                step=number(step, None),
+                width=number(given, None),
             )
         return given
     if not step:
-        raise DataError(
-            say(
-                "There is a single length class. Check the column of lengths, or give width=.",
-                "Il n'y a qu'une classe de taille. Vérifiez la colonne, ou donnez width=.",
-            )
+        raise refusal(
+            "There is a single length class.",
+            to_type(
+                "Check the column of lengths, or give width=.",
+                "width",
+                plain="Check the column of lengths.",
+            ),
         )
     edges, place = np.unique(ticks(lengths), return_inverse=True)
     totals = np.bincount(place, counts)
@@ -66,18 +62,17 @@ def class_width(lengths: np.ndarray, counts: np.ndarray, given: float | None) ->
     # A sparse tail skips classes. Between two well-filled ones, a gap means a wider class.
     wider = np.flatnonzero((np.diff(edges) > ticks(step)) & full[:-1] & full[1:])
     if len(wider):
-        raise DataError(
-            say(
-                "The classes seem unequal: {low} cm is followed by {high} cm, though the step is "
-                "{step} cm. Merge them into equal classes. If those between are truly empty, add "
-                "them with a count of 0, or give width=.",
-                "Les classes semblent inégales : {low} cm est suivi de {high} cm, alors que le "
-                "pas est de {step} cm. Regroupez-les en classes égales. Si les classes "
-                "intermédiaires sont bien vides, ajoutez-les avec un effectif de 0, ou donnez "
-                "width=.",
-                low=number(edges[wider[0]] / _TICKS, None),
-                high=number(edges[wider[0] + 1] / _TICKS, None),
-                step=number(step, None),
-            )
+        raise refusal(
+            "The classes seem unequal: {low} cm is followed by {high} cm, though the step is "
+            "{step} cm.",
+            "Merge them into equal classes.",
+            to_type(
+                "If those between are truly empty, add them with a count of 0, or give width=.",
+                "width",
+                plain="If those between are truly empty, add them with a count of 0.",
+            ),
+            low=number(edges[wider[0]] / _TICKS, None),
+            high=number(edges[wider[0] + 1] / _TICKS, None),
+            step=number(step, None),
         )
     return step

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.core.language import number, say
+from stockbook.core.language import number, say, to_type
 from stockbook.data.length_classes import spacing, ticks
 from stockbook.data.lengths import CENTIMETRES
 from stockbook.reading.column_names import folded
@@ -60,14 +60,13 @@ def class_labels(
     wrong |= is_range.any() & ~is_range & ~is_open & ~np.isnan(values)
     if wrong.any():
         problem = say(
-            "is not a length like the others. Write 20, or 20-22, or for the last class 84+. If "
-            "the spreadsheet made it a date, format the column as text.",
-            "n'est pas une taille comme les autres. Écrivez 20, ou 20-22, ou 84+ pour la dernière "
-            "classe. Si le tableur en a fait une date, mettez la colonne au format texte.",
+            "is not a length like the others.",
+            "Write 20, or 20-22, or for the last class 84+. If the spreadsheet made it a date, "
+            "format the column as text.",
         )
         raise table.error(name, wrong, problem)
     unit = unit or _unit(table, name, values, " ".join(cells.dropna().head(3)))
-    table.took(name, say("length", "taille"), unit)
+    table.took(name, say("length"), unit)
     values = values * CENTIMETRES[unit]
     if is_range.any():
         spans = (ranges[:, 1] - ranges[:, 0]) * CENTIMETRES[unit]
@@ -109,16 +108,26 @@ def _unit(table: Table, name: str, values: np.ndarray, cells: str) -> str:
         raise fault(
             table.place,
             say(
-                "“{name}” has no unit, and reaches {longest}. Give unit='mm' or unit='cm'.",
-                "« {name} » n'a pas d'unité, et atteint {longest}. Donnez unit='mm' ou unit='cm'.",
+                "“{name}” has no unit, and reaches {longest}.",
+                to_type(
+                    "Give unit='mm' or unit='cm'.",
+                    "unit",
+                    "mm",
+                    "cm",
+                    panel="Choose “mm” or “cm” under {control}.",
+                ),
                 name=name,
                 longest=number(longest, None),
             ),
         )
     assumed = say(
-        "“{name}” has no unit, and was read as cm. If it is in millimetres, give unit='mm'.",
-        "« {name} » n'a pas d'unité, et a été lue en cm. Si elle est en millimètres, précisez "
-        "unit='mm'.",
+        "“{name}” has no unit, and was read as cm.",
+        to_type(
+            "If it is in millimetres, give unit='mm'.",
+            "unit",
+            "mm",
+            panel="If it is in millimetres, choose “mm” under {control}.",
+        ),
         name=name,
     )
     table.record("guess", assumed, "warning" if longest > _LONG else "note", name)
@@ -130,10 +139,7 @@ def _range_width(table: Table, name: str, lower: np.ndarray, spans: np.ndarray) 
     known = ~np.isnan(spans)
     usual = float(np.median(spans[known]))
     if (odd := known & ~np.isclose(spans, usual)).any() or usual <= 0:
-        problem = say(
-            "is not as wide as the other classes. Merge them into equal classes.",
-            "n'a pas la largeur des autres classes. Regroupez-les en classes égales.",
-        )
+        problem = say("is not as wide as the other classes.", "Merge them into equal classes.")
         raise table.error(name, odd, problem)
     step = spacing(lower[~np.isnan(lower)])
     return step if 0 < step <= usual + 1 + 1e-9 else round(usual, 4)
@@ -149,10 +155,15 @@ def _position(table: Table, name: str, values: np.ndarray, step: float) -> str:
         position, guess = (
             "lower",
             say(
-                "{a}, {b}… cm were read as the lower edges of classes. To confirm or correct "
-                "that, give position='lower' or position='middle'.",
-                "{a} ; {b}… cm ont été lus comme des bornes inférieures de classes. Pour le "
-                "confirmer ou le corriger, précisez position='lower' ou position='middle'.",
+                "{a}, {b}… cm were read as the lower edges of classes.",
+                to_type(
+                    "To confirm or correct that, give position='lower' or position='middle'.",
+                    "position",
+                    "lower",
+                    "middle",
+                    panel="To confirm or correct that, choose lower edges or midpoints under "
+                    "{control}.",
+                ),
                 **facts,
             ),
         )
@@ -160,10 +171,15 @@ def _position(table: Table, name: str, values: np.ndarray, step: float) -> str:
         position, guess = (
             "middle",
             say(
-                "{a}, {b}… cm were read as the midpoints of classes. To confirm or correct that, "
-                "give position='middle' or position='lower'.",
-                "{a} ; {b}… cm ont été lus comme des centres de classes. Pour le confirmer ou le "
-                "corriger, précisez position='middle' ou position='lower'.",
+                "{a}, {b}… cm were read as the midpoints of classes.",
+                to_type(
+                    "To confirm or correct that, give position='middle' or position='lower'.",
+                    "position",
+                    "middle",
+                    "lower",
+                    panel="To confirm or correct that, choose midpoints or lower edges under "
+                    "{control}.",
+                ),
                 **facts,
             ),
         )
@@ -171,10 +187,14 @@ def _position(table: Table, name: str, values: np.ndarray, step: float) -> str:
         raise fault(
             table.place,
             say(
-                "in “{name}”, {a}, {b}… cm may be the lower edges of classes or their midpoints. "
-                "Give position='lower' or position='middle'.",
-                "dans « {name} », {a} ; {b}… cm peuvent être des bornes inférieures ou des centres "
-                "de classes. Précisez position='lower' ou position='middle'.",
+                "in “{name}”, {a}, {b}… cm may be the lower edges of classes or their midpoints.",
+                to_type(
+                    "Give position='lower' or position='middle'.",
+                    "position",
+                    "lower",
+                    "middle",
+                    panel="Choose lower edges or midpoints under {control}.",
+                ),
                 **facts,
             ),
         )

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.data import logbook
 
 KEYS = ("year", "month", "fleet")
@@ -25,7 +24,7 @@ def key_columns(frame: pd.DataFrame) -> dict[str, Any]:
         found = logbook.years_of(values) if key == "year" else logbook.numbers(values)
         logbook.refuse_missing(values, np.isnan(found))
         if key == "month":
-            fault = say("is not a month from 1 to 12.", "n'est pas un mois de 1 à 12.")
+            fault = say("is not a month from 1 to 12.")
             logbook.refuse_rows(values, ~np.isin(found, range(1, 13)), fault)
         columns[key] = found.astype(np.int64)
     return columns
@@ -38,41 +37,37 @@ def raised_rows(
     columns = key_columns(catch)
     keys = list(columns)
     if absent := [key for key in keys if key not in rows]:
-        raise DataError(
-            say(
-                "The catches are by {keys}, and the lengths are not. Add that column to the "
-                "lengths, or remove it from the catches.",
-                "Les captures sont ventilées par {keys}, mais pas les tailles. Ajoutez cette "
-                "colonne aux tailles, ou retirez-la des captures.",
-                keys=absent,
-            )
+        raise refusal(
+            "The catches are by {keys}, and the lengths are not.",
+            "Add that column to the lengths, or remove it from the catches.",
+            keys=absent,
         )
     amounts = logbook.known_numbers(logbook.column(catch, "catch"))
     wanted = _by_stratum(pd.DataFrame(columns | {"catch": amounts}), keys)
     sampled = _by_stratum(rows.assign(weight=rows["count"] * weights), keys)
     sampled = {stratum: part for stratum, part in sampled.items() if part["weight"].sum() > 0}
     if strays := [stratum for stratum in sampled if stratum not in wanted]:
-        raise DataError(
-            say(
-                "Fish were measured in {strata}, for which no catch is given. Add the catch, or "
-                "leave those samples out, as in lengths.select(...).",
-                "Des poissons ont été mesurés en {strata}, sans capture correspondante. Ajoutez "
-                "la capture, ou écartez ces échantillons, comme dans lengths.select(...).",
-                strata=_named(strays),
-            )
+        raise refusal(
+            "Fish were measured in {strata}, for which no catch is given.",
+            to_type(
+                "Add the catch, or leave those samples out, as in lengths.select(...).",
+                plain="Add the catch, or leave those samples out.",
+            ),
+            strata=_named(strays),
         )
     totals = {stratum: part["catch"].sum() for stratum, part in wanted.items()}
     bare = [stratum for stratum, total in totals.items() if total and stratum not in sampled]
     if bare and not borrow:
-        raise DataError(
-            say(
-                "No fish were measured in {strata}, so that catch would be lost. Give borrow=True "
-                "to lend it the nearest samples, or total the catches over longer periods.",
-                "Aucun poisson n'a été mesuré en {strata} : cette capture serait perdue. Donnez "
-                "borrow=True pour lui prêter les échantillons voisins, ou cumulez les captures "
-                "sur des périodes plus longues.",
-                strata=_named(bare),
-            )
+        raise refusal(
+            "No fish were measured in {strata}, so that catch would be lost.",
+            to_type(
+                "Give borrow=True to lend it the nearest samples, or total the catches over longer "
+                "periods.",
+                "borrow",
+                True,
+                plain="Total the catches over longer periods.",
+            ),
+            strata=_named(bare),
         )
     parts = {stratum: _scaled(part, totals[stratum]) for stratum, part in sampled.items()}
     lenders = pd.concat(parts.values())
@@ -83,9 +78,6 @@ def raised_rows(
     note = say(
         "{strata}: no sample, so {share}% of the catch takes the lengths of the same fleet and "
         "year, or failing that of the same fleet, the same year, or all samples.",
-        "{strata} : aucun échantillon ; {share} % des captures prennent donc les tailles de la "
-        "même flottille et de la même année ou, à défaut, de la même flottille, de la même année "
-        "ou de tous les échantillons.",
         strata=_named(bare),
         share=100 * sum(totals[stratum] for stratum in bare) / (sum(totals.values()) or 1.0),
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.length_labels import class_labels, position_in
 from stockbook.data.lengths import Lengths, looks_like_classes
@@ -35,13 +35,13 @@ _NAMES = {
 }
 _NOT_A_NUMBER_OF_FISH = r"\b(poids|weights?|peso|kg|g|t|tonnes?|id|code|ages?|cumul\w*)\b|°|%"
 _ROLES = {
-    "length": say("length", "taille"),
-    "count": say("number of fish", "nombre de poissons"),
-    "year": say("year", "année"),
-    "month": say("month", "mois"),
-    "date": say("date", "date"),
-    "fleet": say("fleet", "flottille"),
-    "species": say("species", "espèce"),
+    "length": say("length"),
+    "count": say("number of fish"),
+    "year": say("year"),
+    "month": say("month"),
+    "date": say("date"),
+    "fleet": say("fleet"),
+    "species": say("species"),
 }
 
 
@@ -142,9 +142,14 @@ def _only(table: Table, role: str, found: list[str]) -> str | None:
         raise fault(
             table.place,
             say(
-                "several columns could hold the {role}: {names}. Choose one, as in {key}={first}.",
-                "plusieurs colonnes peuvent donner « {role} » : {names}. Choisissez-en une, comme "
-                "dans {key}={first}.",
+                "several columns could hold the {role}: {names}.",
+                to_type(
+                    "Choose one, as in {key}={first}.",
+                    role,
+                    found[0],
+                    plain="Choose one.",
+                    panel="Choose one under {control}.",
+                ),
                 role=_ROLES[role],
                 key=role,
                 names=found,
@@ -188,8 +193,12 @@ def _length_column(table: Table, given: str | None) -> str:
     raise fault(
         table.place,
         say(
-            "no column is named like a length. Name it with length=, among: {names}.",
-            "aucune colonne n'a un nom de taille. Indiquez-la par length=, parmi : {names}.",
+            "no column is named like a length.",
+            to_type(
+                "Name it with length=, among: {names}.",
+                "length",
+                panel="Name it under {control}, among: {names}.",
+            ),
             names=table.names,
         ),
     )
@@ -239,7 +248,7 @@ def _month(label: str) -> int | None:
 
 def _refuse_blanks(table: Table, name: str) -> None:
     if (blank := ~table.filled(name)).any():
-        problem = say("is missing. Fill it in.", "manque. Complétez la cellule.")
+        problem = say("is missing.", "Fill it in.")
         raise table.error(name, blank, problem)
 
 
@@ -247,11 +256,7 @@ def _parsed(table: Table, name: str, parse: Any, role: Any) -> np.ndarray:
     labels = pd.Series(table.carried_down(name))
     values = labels.map({label: parse(label) or np.nan for label in labels.unique()})
     if values.isna().any():
-        problem = say(
-            "is not a {role}. Correct it.",
-            "ne se lit pas comme {role}. Corrigez la cellule.",
-            role=role,
-        )
+        problem = say("is not a {role}.", "Correct it.", role=role)
         raise table.error(name, values.isna().to_numpy(), problem)
     return values.to_numpy(np.int64)
 
@@ -267,7 +272,6 @@ def _count_columns(table: Table, given: Any, length: str) -> list[str]:
             if name not in periods and table.is_numeric(name) and not re.fullmatch(TOTAL, name):
                 message = say(
                     "“{name}” holds numbers but names no year or month, and was left out.",
-                    "« {name} » a des nombres sans nommer d'année ni de mois, et a été écartée.",
                     name=name,
                 )
                 table.record("left out", message, "warning", name)
@@ -289,10 +293,19 @@ def _count_columns(table: Table, given: Any, length: str) -> list[str]:
         raise fault(
             table.place,
             say(
-                "the rows look like length classes. Say which columns hold the numbers of fish, "
-                "as in count={names}. If each row is one fish, give count=[].",
-                "les lignes semblent être des classes de taille. Nommez les colonnes d'effectifs, "
-                "comme dans count={names}. Si chaque ligne est un poisson, donnez count=[].",
+                "the rows look like length classes.",
+                to_type(
+                    "Say which columns hold the numbers of fish, as in count={names}.",
+                    "count",
+                    plain="Say which columns hold the numbers of fish.",
+                    panel="Say which columns hold the numbers of fish under {control}.",
+                ),
+                to_type(
+                    "If each row is one fish, give count=[].",
+                    "count",
+                    [],
+                    panel="If each row is one fish, choose none under {control}.",
+                ),
                 names=repr([name for name in numeric if not re.fullmatch(TOTAL, name)] or numeric),
             ),
         )
@@ -313,12 +326,9 @@ def _with_counts(table: Table, rows: pd.DataFrame, columns: list[str], length: s
         table.took(name, _ROLES["count"])
         counts = table.numbers(name)
         if (counts < 0).any():
-            raise table.error(name, counts < 0, say("is negative.", "est négatif."))
+            raise table.error(name, counts < 0, say("is negative."))
         if np.isnan(counts).any():
-            none = say(
-                "cells with no number were counted as no fish.",
-                "les cellules sans nombre comptent pour zéro poisson.",
-            )
+            none = say("cells with no number were counted as no fish.")
             table.record("guess", none, "note")
         own = _period(name) if len(kinds) == 1 else {}
         apart = {"fleet": name} if len(columns) > 1 and not own and "fleet" not in rows else {}
@@ -327,10 +337,12 @@ def _with_counts(table: Table, rows: pd.DataFrame, columns: list[str], length: s
         raise fault(
             table.place,
             say(
-                "the columns {names} mix different periods, so fish may be counted twice. List "
-                "those to keep with count=[...].",
-                "les colonnes {names} mêlent des périodes différentes : des poissons pourraient "
-                "compter deux fois. Donnez celles à garder par count=[...].",
+                "the columns {names} mix different periods, so fish may be counted twice.",
+                to_type(
+                    "List those to keep with count=[...].",
+                    "count",
+                    panel="List those to keep under {control}.",
+                ),
                 names=columns,
             ),
         )
@@ -341,8 +353,5 @@ def _refuse_totals(table: Table, names: list[str]) -> None:
     for name in names:
         totals = pd.Series(table.text(name)).str.fullmatch(TOTAL).to_numpy(bool, na_value=False)
         if totals.any() and not totals.all():
-            problem = say(
-                "marks a total, whose fish would be counted twice. Remove those rows.",
-                "désigne un total, dont les poissons compteraient deux fois. Retirez ces lignes.",
-            )
+            problem = say("marks a total, whose fish would be counted twice.", "Remove those rows.")
             raise table.error(name, totals, problem)

@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, one_of, real_number
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
 from stockbook.core.display import Displayable
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type, verbatim
 from stockbook.core.record import Record, hash_tables, is_simulated, new_record
 from stockbook.core.saving import save
 from stockbook.data import logbook
@@ -26,7 +25,7 @@ from stockbook.data.life_history import LifeHistory
 from stockbook.reading.report import Report, reading_report
 
 CENTIMETRES = {"cm": 1.0, "mm": 0.1}
-LENGTH = say("Length (cm)", "Taille (cm)")
+LENGTH = say("Length (cm)")
 _KILOGRAMS = {"t": 1000.0, "kg": 1.0}
 
 
@@ -82,13 +81,7 @@ class Lengths(Displayable):
             width = width or 1.0
             rows["length"] = floored(lengths, width)
         if rows["length"].min() < 0:
-            raise DataError(
-                say(
-                    "As midpoints, these lengths start below zero. They are lower edges.",
-                    "Comme centres de classe, ces tailles commenceraient sous zéro. Ce sont des "
-                    "bornes inférieures.",
-                )
-            )
+            raise refusal("As midpoints, these lengths start below zero.", "They are lower edges.")
         if "measured" not in rows or measured is not None:
             rows["measured"] = _measured(rows, measured)
         self.__dict__.update(
@@ -101,7 +94,7 @@ class Lengths(Displayable):
             simulated=bool(simulated) or is_simulated(frame),
             notes=(
                 *reading.notes,
-                *(each if isinstance(each, Text) else Text(each, each) for each in remarks),
+                *(verbatim(each) for each in remarks),
                 *logbook.warned(notes),
             ),
         )
@@ -144,15 +137,11 @@ class Lengths(Displayable):
         """The same fish in classes of `width` cm, a multiple of the present width."""
         width = real_number("width", width, at_least=self.width, below=1e3)
         if ticks(width) % ticks(self.width):
-            raise DataError(
-                say(
-                    "Classes of {old} cm cannot be split into classes of {new} cm. Choose a "
-                    "multiple of {old}.",
-                    "Des classes de {old} cm ne se découpent pas en classes de {new} cm. "
-                    "Choisissez un multiple de {old}.",
-                    old=number(self.width, None),
-                    new=number(width, None),
-                )
+            raise refusal(
+                "Classes of {old} cm cannot be split into classes of {new} cm.",
+                "Choose a multiple of {old}.",
+                old=number(self.width, None),
+                new=number(width, None),
             )
         lengths = self.rows["length"].to_numpy()
         origin = lengths[0] - floored(lengths[:1], self.width)[0]
@@ -223,27 +212,24 @@ class Lengths(Displayable):
         return [new_record("Lengths", {}, data_hash=self.data_hash, simulated=self.simulated)]
 
     def _blocks(self) -> list[Block]:
-        title = say("Lengths", "Tailles")
-        title = say("{t}: {n}", "{t} : {n}", t=title, n=self.name) if self.name else title
+        title = say("Lengths")
+        title = say("{t}: {n}", t=title, n=self.name) if self.name else title
         labels = {
-            "measured": say("Fish measured", "Poissons mesurés"),
-            "count": say("Raised number", "Effectif extrapolé"),
-            "smallest": say("Smallest (cm)", "Minimum (cm)"),
-            "mean": say("Mean (cm)", "Moyenne (cm)"),
-            "largest": say("Largest (cm)", "Maximum (cm)"),
+            "measured": say("Fish measured"),
+            "count": say("Raised number"),
+            "smallest": say("Smallest (cm)"),
+            "mean": say("Mean (cm)"),
+            "largest": say("Largest (cm)"),
         }
         shown = self.summary()
         if np.allclose(shown["measured"], shown["count"]):
             shown = shown.drop(columns="count")
         shown["measured"] = shown["measured"].round().astype("Int64")
         caption = say(
-            "{title}, in classes of {width} cm",
-            "{title}, par classes de {width} cm",
-            title=title,
-            width=number(self.width, None),
+            "{title}, in classes of {width} cm", title=title, width=number(self.width, None)
         )
         blocks: list[Block] = [Title(str(title))]
-        blocks += [paragraph(SIMULATED, "warn")] if self.simulated else []
+        blocks += simulated_banner(self.simulated)
         blocks.append(table(shown, caption, labels=labels, digits=4, folded=len(shown) > 12))
         return blocks + [paragraph(note, "note") for note in self.notes]
 
@@ -255,8 +241,14 @@ def _usable_rows(
     column = logbook.column(frame, "length")
     lengths = logbook.numbers(column) * scale
     fault = say(
-        'is longer than any fish. Correct it, or give unit="mm".',
-        'dépasse la taille de tout poisson. Corrigez la valeur, ou donnez unit="mm".',
+        "is longer than any fish.",
+        to_type(
+            'Correct it, or give unit="mm".',
+            "unit",
+            "mm",
+            plain="Correct it.",
+            panel="Correct it, or choose “mm” under {control}.",
+        ),
     )
     logbook.refuse_rows(column, lengths > 2000, fault)
     rows = pd.DataFrame(key_columns(frame) | {"length": lengths, "count": 1.0})
@@ -269,21 +261,16 @@ def _usable_rows(
         if "measured" in frame:
             rows["measured"] = logbook.numbers(logbook.column(frame, "measured"))
     elif guessing and others and not rows.duplicated().any() and looks_like_classes(lengths):
-        raise DataError(
-            say(
-                "Each length appears once, so the rows look like classes, but no column is named "
-                "“count”. Rename the one that holds the numbers, among: {others}.",
-                "Chaque taille n'apparaît qu'une fois : les lignes semblent être des classes, mais "
-                "aucune colonne ne s'appelle « count ». Renommez celle des effectifs, parmi : "
-                "{others}.",
-                others=others,
-            )
+        raise refusal(
+            "Each length appears once, so the rows look like classes, but no column is named "
+            "“count”.",
+            "Rename the one that holds the numbers, among: {others}.",
+            others=others,
         )
     elif (unknown := ~(lengths > 0)).any():
         notes.append(
             say(
                 "{n} of {total} fish have no length, and are left out.",
-                "{n} poissons sur {total} n'ont pas de taille, et sont écartés.",
                 n=int(unknown.sum()),
                 total=len(rows),
             )
@@ -315,12 +302,8 @@ def _measured(rows: pd.DataFrame, measured: Any) -> Any:
 
 def _refuse_empty(rows: pd.DataFrame) -> None:
     if not rows["count"].sum() > 0:
-        raise DataError(
-            say(
-                "There are no fish here. Check the counts, and any years, months or fleets chosen.",
-                "Il n'y a aucun poisson. Vérifiez les effectifs, et les années, mois ou flottilles "
-                "choisis.",
-            )
+        raise refusal(
+            "There are no fish here.", "Check the counts, and any years, months or fleets chosen."
         )
 
 

@@ -12,30 +12,29 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from stockbook.core.arguments import instance_of, one_of, real_number
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
 from stockbook.core.display import Displayable
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.core.priors import Fixed, Kernel, LogNormal, Prior
 from stockbook.core.result import summary_frame
 from stockbook.core.saving import save
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import symbol
 
 Value = float | Prior | None
 
 LABELS = {
-    "Linf": say("L∞ (cm)", "L∞ (cm)"),
-    "K": say("K (per year)", "K (par an)"),
-    "t0": say("t0 (years)", "t0 (ans)"),
-    "M": say("M (per year)", "M (par an)"),
-    "M_K": say("M/K", "M/K"),
-    "a": say("Length–weight a", "Taille–poids a"),
-    "b": say("Length–weight b", "Taille–poids b"),
-    "L50": say("Length at 50% maturity (cm)", "Taille à 50 % de maturité (cm)"),
-    "L95": say("Length at 95% maturity (cm)", "Taille à 95 % de maturité (cm)"),
-    "steepness": say("Steepness", "Pente à l'origine"),
-    "max_age": say("Maximum age (years)", "Âge maximal (ans)"),
+    "Linf": say("L∞ (cm)"),
+    "K": say("K (per year)"),
+    "t0": say("t0 (years)"),
+    "M": say("M (per year)"),
+    "M_K": say("M/K"),
+    "a": say("Length–weight a"),
+    "b": say("Length–weight b"),
+    "L50": say("Length at 50% maturity (cm)"),
+    "L95": say("Length at 95% maturity (cm)"),
+    "steepness": say("Steepness"),
+    "max_age": say("Maximum age (years)"),
 }
 # Open limits, wide enough for any fished animal, that catch a slip of unit or of sign.
 _LIMITS = dict.fromkeys(LABELS, (0.0, 1e4)) | {
@@ -74,20 +73,13 @@ class Normal(Prior):
         return np.exp(-(scores**2) / 2) / (self.sd * np.sqrt(2 * np.pi))
 
     def _kernel(self) -> Kernel:
-        raise DataError(
-            say(
-                "This parameter cannot be negative. Use sb.TruncatedNormal in place of Normal.",
-                "Ce paramètre ne peut être négatif. Utilisez sb.TruncatedNormal au lieu de Normal.",
-            )
+        raise refusal(
+            "This parameter cannot be negative.",
+            to_type("Use sb.TruncatedNormal in place of Normal."),
         )
 
     def _describe(self) -> Text:
-        return say(
-            "Normal (mean {mean}, SD {sd})",
-            "Normale (moyenne {mean} ; écart type {sd})",
-            mean=number(self.mean),
-            sd=number(self.sd),
-        )
+        return say("Normal (mean {mean}, SD {sd})", mean=number(self.mean), sd=number(self.sd))
 
 
 @saveable("data.LifeHistory")
@@ -124,26 +116,19 @@ class LifeHistory(Displayable):
         for name in self.given:
             object.__setattr__(self, name, _checked(name, getattr(self, name)))
         if self.M is not None and self.M_K is not None:
-            raise DataError(
-                say(
-                    "M and M_K are both given, and one follows from the other. Keep one of them.",
-                    "M et M_K sont donnés tous deux, or l'un découle de l'autre. Gardez-en un.",
-                )
+            raise refusal(
+                "M and `M_K` are both given, and one follows from the other.", "Keep one of them."
             )
         central = self.central(self.given)
         for small, large in _ORDERED:
             if {small, large} <= set(central) and central[small] >= central[large]:
-                raise DataError(
-                    say(
-                        "{small} is {low}, and must be less than {large}, which is {high}. Check "
-                        "both, and that both are in cm.",
-                        "{small} vaut {low} et doit être inférieur à {large}, qui vaut {high}. "
-                        "Vérifiez ces deux valeurs, et qu'elles sont en cm.",
-                        small=symbol(small),
-                        large=symbol(large),
-                        low=central[small],
-                        high=central[large],
-                    )
+                raise refusal(
+                    "{small} is {low}, and must be less than {large}, which is {high}.",
+                    "Check both, and that both are in cm.",
+                    small=symbol(small),
+                    large=symbol(large),
+                    low=central[small],
+                    high=central[large],
                 )
         object.__setattr__(self, "correlations", self._checked_correlations())
         self._cholesky(self.uncertain())
@@ -190,13 +175,8 @@ class LifeHistory(Displayable):
             pending = np.flatnonzero(_impossible(values))
             if not len(pending):
                 return derive(values, wanted)
-        raise DataError(
-            say(
-                "The priors of {names} mostly give impossible values. Narrow them.",
-                "Les lois a priori de {names} donnent surtout des valeurs impossibles. "
-                "Resserrez-les.",
-                names=varied,
-            )
+        raise refusal(
+            "The priors of {names} mostly give impossible values.", "Narrow them.", names=varied
         )
 
     @property
@@ -253,15 +233,15 @@ class LifeHistory(Displayable):
     def _required(self, names: Iterable[str]) -> list[str]:
         inputs = self.inputs(names)
         if missing := [name for name in inputs if name not in self.given]:
-            raise DataError(
-                say(
-                    "The life history lacks {names}, which this method needs. Add each as a number "
-                    "or a prior: life.replace({first}=...).",
-                    "Il manque {names} aux paramètres biologiques, et cette méthode en a besoin. "
-                    "Ajoutez un nombre ou une loi a priori : life.replace({first}=...).",
-                    names=missing,
-                    first=missing[0],
-                )
+            raise refusal(
+                "The life history lacks {names}, which this method needs.",
+                to_type(
+                    "Add each as a number or a prior: life.replace({first}=...).",
+                    missing[0],
+                    plain="Add each as a number or a prior.",
+                ),
+                names=missing,
+                first=missing[0],
             )
         return inputs
 
@@ -272,13 +252,10 @@ class LifeHistory(Displayable):
         for pair, value in self.correlations.items():
             named = set(pair) if isinstance(pair, tuple) and len(pair) == 2 else set()
             if len(named & set(self.uncertain())) != 2:
-                raise DataError(
-                    say(
-                        "The correlation {pair} must name two values that are priors, as in {e}.",
-                        "La corrélation {pair} doit nommer deux lois a priori, comme dans {e}.",
-                        pair=repr(pair),
-                        e=example,
-                    )
+                raise refusal(
+                    "The correlation {pair} must name two values that are priors, as in {e}.",
+                    pair=repr(pair),
+                    e=example,
                 )
             checked[pair] = real_number(f"correlations[{pair}]", value, above=-1, below=1)
         return checked
@@ -292,11 +269,8 @@ class LifeHistory(Displayable):
         try:
             return np.linalg.cholesky(matrix)
         except np.linalg.LinAlgError:
-            raise DataError(
-                say(
-                    "These correlations contradict each other. Bring them closer to zero.",
-                    "Ces corrélations se contredisent. Rapprochez-les de zéro.",
-                )
+            raise refusal(
+                "These correlations contradict each other.", "Bring them closer to zero."
             ) from None
 
     def labels(self) -> dict[str, Text]:
@@ -304,40 +278,35 @@ class LifeHistory(Displayable):
         if not self.has("a", "b"):
             return LABELS
         unit = "kg" if self.kilograms == 1 else "g"
-        return LABELS | {"a": say("{a} ({u}, cm)", "{a} ({u}, cm)", a=LABELS["a"], u=unit)}
+        return LABELS | {"a": say("{a} ({u}, cm)", a=LABELS["a"], u=unit)}
 
     def table(self, names: Iterable[str] | None = None, *, folded: bool = False) -> Block:
         """The values, or the inputs of `names`, for display."""
         shown = self.summary().loc[list(self.given if names is None else self.inputs(names))]
-        exact = say("taken as exact", "supposé exact")
+        exact = say("taken as exact")
         priors = self.uncertain()
         shown.loc[~shown.index.isin(priors), ["lower", "upper"]] = np.nan
         shown["prior"] = [str(getattr(self, n) if n in priors else exact) for n in shown.index]
         labels = {
-            "quantity": say("Parameter", "Paramètre"),
-            "estimate": say("Value", "Valeur"),
-            "prior": say("Uncertainty", "Incertitude"),
+            "quantity": say("Parameter"),
+            "estimate": say("Value"),
+            "prior": say("Uncertainty"),
         }
         return table(shown, self._title(), labels=labels, row_labels=self.labels(), folded=folded)
 
     def _title(self) -> Text:
-        title = say("Life history", "Paramètres biologiques")
-        return say("{t}: {n}", "{t} : {n}", t=title, n=self.name) if self.name else title
+        title = say("Life history")
+        return say("{t}: {n}", t=title, n=self.name) if self.name else title
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Title(str(self._title()))]
-        blocks += [paragraph(SIMULATED, "warn")] if self.simulated else []
+        blocks += simulated_banner(self.simulated)
         blocks.append(self.table())
         notes = [
-            say(
-                "Correlation of {pair}: {r}.",
-                "Corrélation de {pair} : {r}.",
-                pair=tuple(map(symbol, pair)),
-                r=value,
-            )
+            say("Correlation of {pair}: {r}.", pair=tuple(map(symbol, pair)), r=value)
             for pair, value in self.correlations.items()
         ]
-        notes += [say("Source: {s}", "Source : {s}", s=self.source)] if self.source else []
+        notes += [say("Source: {s}", s=self.source)] if self.source else []
         return blocks + [paragraph(note, "note") for note in notes]
 
 
@@ -358,7 +327,7 @@ def _at(value: float | Prior, share: ArrayLike) -> np.ndarray:
 def _checked(name: str, value: Any) -> float | Prior:
     low, high = _LIMITS[name]
     if isinstance(value, Prior) and not isinstance(value, Fixed):
-        label = str(say("The median of {name}", "La médiane de {name}", name=name))
+        label = str(say("The median of {name}", name=name))
         real_number(label, float(value.quantile(0.5)), above=low, at_most=high)
         return value
     exact = value.value if isinstance(value, Fixed) else value

@@ -12,7 +12,7 @@ import pandas as pd
 
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError, warn
-from stockbook.core.language import Text, listing, number, say
+from stockbook.core.language import Text, listing, number, refusal, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR, MAX_LEVELS
 
 # A table already in memory may be longer than a file is allowed to be.
@@ -23,14 +23,12 @@ def checked_table(name: str, frame: Any) -> pd.DataFrame:
     """`frame`, if it is a data frame of a usable length."""
     instance_of(name, frame, pd.DataFrame, 'sb.read_table("file.csv")')
     if not 0 < len(frame) <= MAX_TABLE_ROWS:
-        raise DataError(
-            say(
-                "{name} has {n} rows. Give a table of 1 to {most} rows.",
-                "{name} compte {n} lignes. Donnez un tableau de 1 à {most} lignes.",
-                name=name,
-                n=len(frame),
-                most=number(MAX_TABLE_ROWS),
-            )
+        raise refusal(
+            "{name} has {n} rows.",
+            "Give a table of 1 to {most} rows.",
+            name=name,
+            n=len(frame),
+            most=number(MAX_TABLE_ROWS),
         )
     return frame
 
@@ -42,13 +40,11 @@ def unknown_column(name: Any, columns: Iterable[Any]) -> DataError:
         map(str, columns),
         key=lambda each: -difflib.SequenceMatcher(None, wanted, folded(each)).ratio(),
     )
-    return DataError(
-        say(
-            "There is no column “{name}”. Choose among: {columns}.",
-            "Il n'y a pas de colonne « {name} ». Choisissez parmi : {columns}.",
-            name=str(name),
-            columns=listing(closest, most=20),
-        )
+    return refusal(
+        "There is no column “{name}”.",
+        "Choose among: {columns}.",
+        name=str(name),
+        columns=listing(closest, most=20),
     )
 
 
@@ -58,13 +54,7 @@ def column(frame: pd.DataFrame, name: Any) -> pd.Series:
         raise unknown_column(name, frame.columns)
     values = frame[name]
     if isinstance(values, pd.DataFrame):
-        raise DataError(
-            say(
-                "Several columns are named “{name}”. Rename all but one.",
-                "Plusieurs colonnes s'appellent « {name} ». Renommez-les, sauf une.",
-                name=str(name),
-            )
-        )
+        raise refusal("Several columns are named “{name}”.", "Rename all but one.", name=str(name))
     return values
 
 
@@ -72,16 +62,13 @@ def refuse_rows(values: pd.Series, faulty: np.ndarray, fault: Text) -> None:
     """Raise an error naming the first faulty row, if there is one. `fault` ends with a remedy."""
     if faulty.any():
         row = int(np.argmax(faulty))
-        raise DataError(
-            say(
-                "Column “{name}”, row {row} ({n} in all): “{value}” {fault}",
-                "Colonne « {name} », ligne {row} ({n} en tout) : « {value} » {fault}",
-                name="" if values.name is None else str(values.name),
-                row=row + 1,
-                n=int(faulty.sum()),
-                value=label_of(values.iloc[row]),
-                fault=fault,
-            )
+        raise refusal(
+            "Column “{name}”, row {row} ({n} in all): “{value}” {fault}",
+            name="" if values.name is None else str(values.name),
+            row=row + 1,
+            n=int(faulty.sum()),
+            value=label_of(values.iloc[row]),
+            fault=fault,
         )
 
 
@@ -93,16 +80,12 @@ def numbers(values: pd.Series, *, signed: bool = False) -> np.ndarray:
         text = values.astype("str").str.strip()
         parsed = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         fault = say(
-            "is not a number. Correct it, or leave the cell empty if the value is unknown.",
-            "n'est pas un nombre. Corrigez la valeur, ou videz la cellule si elle est inconnue.",
+            "is not a number.", "Correct it, or leave the cell empty if the value is unknown."
         )
         refuse_rows(values, np.isnan(parsed) & (text.notna() & (text != "")).to_numpy(), fault)
     parsed = np.where(np.isinf(parsed), np.nan, parsed)
     if not signed:
-        fault = say(
-            "is negative. Correct it, or leave the cell empty if the value is unknown.",
-            "est négatif. Corrigez la valeur, ou videz la cellule si elle est inconnue.",
-        )
+        fault = say("is negative.", "Correct it, or leave the cell empty if the value is unknown.")
         refuse_rows(values, parsed < 0, fault)
     return parsed
 
@@ -116,10 +99,7 @@ def known_numbers(values: pd.Series) -> np.ndarray:
 
 def refuse_missing(values: pd.Series, missing: np.ndarray) -> None:
     """Raise an error naming the first row where a needed value is missing."""
-    fault = say(
-        "is a missing value. Fill it in, or remove the row.",
-        "est une valeur manquante. Complétez-la, ou retirez la ligne.",
-    )
+    fault = say("is a missing value.", "Fill it in, or remove the row.")
     refuse_rows(values, missing, fault)
 
 
@@ -127,10 +107,7 @@ def years_of(values: pd.Series) -> np.ndarray:
     """Years as floats, NaN where missing."""
     years = numbers(values, signed=True)
     fault = say(
-        "is not a year from {first} to {last}. Correct it.",
-        "n'est pas une année de {first} à {last}. Corrigez-la.",
-        first=FIRST_YEAR,
-        last=LAST_YEAR,
+        "is not a year from {first} to {last}.", "Correct it.", first=FIRST_YEAR, last=LAST_YEAR
     )
     refuse_rows(values, (years < FIRST_YEAR) | (years > LAST_YEAR) | (years % 1 > 0), fault)
     return years
@@ -161,14 +138,12 @@ def factor(values: pd.Series) -> tuple[np.ndarray, tuple[str, ...]]:
     in_order = isinstance(values.dtype, pd.CategoricalDtype)
     codes, found = pd.factorize(values, sort=in_order)
     if len(found) > MAX_LEVELS:
-        raise DataError(
-            say(
-                "“{name}” has {n} levels, and the limit is {most}. Group them into classes.",
-                "« {name} » a {n} modalités, pour une limite de {most}. Regroupez-les en classes.",
-                name=str(values.name),
-                n=len(found),
-                most=MAX_LEVELS,
-            )
+        raise refusal(
+            "“{name}” has {n} levels, and the limit is {most}.",
+            "Group them into classes.",
+            name=str(values.name),
+            n=len(found),
+            most=MAX_LEVELS,
         )
     ordered = found if in_order else sorted(found, key=_natural_order)
     levels = tuple(dict.fromkeys(text for text in map(label_of, ordered) if text.strip()))
@@ -190,10 +165,12 @@ def look_alikes(name: Any, levels: Iterable[str]) -> list[Text]:
         groups.setdefault(folded(level), []).append(f"“{level}”")
     alike = [" / ".join(group) for group in groups.values() if len(group) > 1]
     note = say(
-        "Some levels of “{name}” look alike, but are kept apart: {alike}. If they mean the same, "
-        "spell them the same, for instance with .str.strip().str.upper().",
-        "Des modalités de « {name} » se ressemblent, mais restent distinctes : {alike}. Si elles "
-        "désignent la même chose, unifiez-les, par exemple avec .str.strip().str.upper().",
+        "Some levels of “{name}” look alike, but are kept apart: {alike}.",
+        to_type(
+            "If they mean the same, spell them the same, for instance with "
+            ".str.strip().str.upper().",
+            plain="If they mean the same, spell them the same.",
+        ),
         name=str(name),
         alike=alike,
     )

@@ -55,9 +55,8 @@ def misspelt_levels(
                     break
     note = say(
         "Some levels of “{name}” look alike but for one character, and are kept apart: {pairs}, "
-        "with their numbers of rows. If one is a typing slip, correct it.",
-        "Des modalités de « {name} » se ressemblent à un caractère près, et restent distinctes : "
-        "{pairs}, avec leur nombre de lignes. Si c'est une faute de frappe, corrigez-la.",
+        "with their numbers of rows.",
+        "If one is a typing slip, correct it.",
         name=str(name),
         pairs=pairs,
     )
@@ -177,17 +176,13 @@ def totals_notes(totals: Totals, *, left_out: bool) -> list[Text]:
     gone = totals.certain & left_out
     kept = (totals.certain | totals.suspect) & ~gone
     removed = say(
-        "These rows are totals or means of others, and are left out: {rows}. Remove them from the "
-        "table.",
-        "Ces lignes sont des totaux ou des moyennes d'autres lignes, et sont écartées : {rows}. "
-        "Retirez-les du tableau.",
+        "These rows are totals or means of others, and are left out: {rows}.",
+        "Remove them from the table.",
         rows=(np.flatnonzero(gone) + 1).tolist(),
     )
     doubted = say(
-        "These rows look like totals of others, but are counted as records: {rows}. If they are "
-        "totals, remove them.",
-        "Ces lignes semblent être des totaux d'autres lignes, mais comptent comme des données : "
-        "{rows}. Si ce sont des totaux, retirez-les.",
+        "These rows look like totals of others, but are counted as records: {rows}.",
+        "If they are totals, remove them.",
         rows=(np.flatnonzero(kept) + 1).tolist(),
     )
     return [removed] * bool(gone.any()) + [doubted] * bool(kept.any())

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.logbook import refuse_missing, refuse_rows
 
@@ -16,9 +15,9 @@ DAYS = {"year": 365.25, "month": 365.25 / 12, "week": 7.0, "day": 1.0}
 MAX_STEPS = 750
 MAX_SEASONS = 100
 LONGEST_SEASON = 550  # days
-STEP_LABELS = {"month": say("Month", "Mois"), "week": say("Week", "Semaine")}
-STEP_LABELS["day"] = say("Day", "Jour")
-STEP, SEASON = say("Step", "Pas de temps"), say("Season", "Saison")
+STEP_LABELS = {"month": say("Month"), "week": say("Week")}
+STEP_LABELS["day"] = say("Day")
+STEP, SEASON = say("Step"), say("Season")
 
 
 def dates_of(values: pd.Series) -> pd.DatetimeIndex:
@@ -34,9 +33,11 @@ def dates_of(values: pd.Series) -> pd.DatetimeIndex:
         parsed = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
         parsed = parsed.dt.tz_localize(None)
     fault = say(
-        "is not a date. Write it as 2020-11-30 or 2020-11, or read the file with sb.read_table.",
-        "n'est pas une date. Écrivez 2020-11-30 ou 2020-11, ou lisez le fichier avec "
-        "sb.read_table.",
+        "is not a date.",
+        to_type(
+            "Write it as 2020-11-30 or 2020-11, or read the file with sb.read_table.",
+            plain="Write it as 2020-11-30 or 2020-11.",
+        ),
     )
     refuse_rows(values, ~parsed.dt.year.between(FIRST_YEAR, LAST_YEAR).to_numpy(), fault)
     return pd.DatetimeIndex(parsed).as_unit("s")
@@ -71,12 +72,8 @@ class Calendar:
     def edges(self) -> pd.DatetimeIndex:
         """The first day of each step, then the day after the last."""
         if self.start is None or self.time_step is None:
-            raise DataError(
-                say(
-                    "These seasons have no dates. Add a date column, or count in steps instead.",
-                    "Ces saisons n'ont pas de dates. Ajoutez une colonne date, ou comptez en pas "
-                    "de temps.",
-                )
+            raise refusal(
+                "These seasons have no dates.", "Add a date column, or count in steps instead."
             )
         frequency = {"month": "MS", "week": "7D", "day": "D"}[self.time_step]
         return pd.date_range(self.start, periods=self.count + 1, freq=frequency, unit="s")
@@ -91,13 +88,11 @@ class Calendar:
     def step_in(self, unit: str) -> float:
         """The usual length of a step, in years, months, weeks or days."""
         if self.time_step is None:
-            raise DataError(
-                say(
-                    "The length of a step is unknown, so rates cannot be converted. Give "
-                    'time_step="month", "week" or "day".',
-                    "La durée d'un pas de temps est inconnue : les taux ne peuvent pas être "
-                    'convertis. Donnez time_step="month", "week" ou "day".',
-                )
+            raise refusal(
+                "The length of a step is unknown, so rates cannot be converted.",
+                to_type(
+                    'Give time_step="month", "week" or "day".', "time_step", "month", "week", "day"
+                ),
             )
         return DAYS[self.time_step] / DAYS[unit]
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, listing, say, year_ranges
+from stockbook.core.language import Text, listing, refusal, say, to_type, year_ranges
 from stockbook.core.limits import MAX_INDICES
 from stockbook.data.logbook import (
     column,
@@ -40,7 +39,7 @@ def season_labels(frame: pd.DataFrame) -> np.ndarray:
     given = column(frame, "season")
     labels = np.array([label_of(value).strip() for value in given], dtype=object)
     refuse_missing(given, given.isna().to_numpy() | (labels == ""))
-    count = say("The number of seasons", "Le nombre de saisons")
+    count = say("The number of seasons")
     whole_number(str(count), len(set(labels)), 1, MAX_SEASONS)
     return labels
 
@@ -51,7 +50,7 @@ def places(rows: pd.Index) -> Text:
     for season, step in rows:
         steps.setdefault(season, []).append(step)
     return listing(
-        say("season {s} (step {t})", "saison {s} (pas {t})", s=season, t=year_ranges(numbered))
+        say("season {s} (step {t})", s=season, t=year_ranges(numbered))
         for season, numbered in steps.items()
     )
 
@@ -63,16 +62,17 @@ def index_columns(frame: pd.DataFrame, indices: str | Sequence[str] | None) -> l
     else:
         found = list(dict.fromkeys([indices] if isinstance(indices, str) else indices))
     if any(name in RESERVED for name in found) or not (found or "effort" in frame.columns):
-        raise DataError(
-            say(
-                "A season needs an index. Give a column named index or effort, or name the index "
-                "columns with indices=[...], other than {reserved}.",
-                "Une saison exige un indice. Donnez une colonne index ou effort, ou désignez les "
-                "colonnes d'indices par indices=[...], autres que {reserved}.",
-                reserved=RESERVED,
-            )
+        raise refusal(
+            "A season needs an index.",
+            to_type(
+                "Give a column named index or effort, or name the index columns with "
+                "indices=[...], other than {reserved}.",
+                "indices",
+                plain="Give a column named index or effort.",
+            ),
+            reserved=RESERVED,
         )
-    count = say("The number of indices", "Le nombre d'indices")
+    count = say("The number of indices")
     whole_number(str(count), len(found), 0, MAX_INDICES)
     return found
 
@@ -94,10 +94,7 @@ def ordered_steps(
 
     catch = column(frame, "catch")
     rows["catch"] = numbers(catch)
-    fault = say(
-        "is a missing catch. Give an estimate, or 0 if the fishery was closed.",
-        "est une capture manquante. Donnez une estimation, ou 0 si la pêche était fermée.",
-    )
+    fault = say("is a missing catch.", "Give an estimate, or 0 if the fishery was closed.")
     refuse_rows(catch, rows["catch"].isna().to_numpy(), fault)
     for name in (*indices, *(each for each in ("effort", "mean_weight") if each in frame.columns)):
         rows[str(name)] = numbers(column(frame, name))
@@ -106,10 +103,11 @@ def ordered_steps(
             rows[name] = known_numbers(column(frame, name))
 
     fault = say(
-        "repeats a step of its season. Keep one row a step or add a season column, or sum records "
-        "with Seasons.from_dates.",
-        "répète un pas de temps de sa saison. Gardez une ligne par pas ou ajoutez une colonne « "
-        "season », ou cumulez les relevés avec Seasons.from_dates.",
+        "repeats a step of its season.",
+        to_type(
+            "Keep one row a step or add a season column, or sum records with Seasons.from_dates.",
+            plain="Keep one row a step or add a season column.",
+        ),
     )
     repeated = rows.duplicated(["season", "step"]).to_numpy()
     refuse_rows(column(frame, "date") if steps is None else steps, repeated, fault)
@@ -130,10 +128,7 @@ def _holds_dates(steps: pd.Series) -> bool:
 
 def _step_numbers(steps: pd.Series) -> np.ndarray:
     parsed = known_numbers(steps)
-    fault = say(
-        "is not a step number. Number the steps of each season 1, 2, 3…",
-        "n'est pas un numéro de pas de temps. Numérotez les pas de chaque saison 1, 2, 3…",
-    )
+    fault = say("is not a step number.", "Number the steps of each season 1, 2, 3…")
     refuse_rows(steps, (parsed % 1 > 0) | (parsed > _MAX_STEP_NUMBER), fault)
     return parsed.astype(np.int64)
 
@@ -153,44 +148,32 @@ def _steps_from_dates(rows: pd.DataFrame, time_step: str) -> np.ndarray:
 
 def _consecutive(season: str, rows: pd.DataFrame, time_step: str | None) -> pd.DataFrame:
     first, last = int(rows["step"].iloc[0]), int(rows["step"].iloc[-1])
-    length = say("The number of steps of season {s}", "Le nombre de pas de la saison {s}", s=season)
+    length = say("The number of steps of season {s}", s=season)
     whole_number(str(length), last - first + 1, 1, MAX_STEPS)
     if missing := sorted(set(range(first, last + 1)) - set(rows["step"])):
-        raise DataError(
-            say(
-                "Season {season} has no row for step {steps}. Add it with a catch of 0 if the "
-                "fishery was closed, or with an estimate. Several seasons need a season column.",
-                "La saison {season} n'a pas de ligne pour le pas {steps}. Ajoutez-la, avec une "
-                "capture de 0 si la pêche était fermée, ou une estimation. Plusieurs saisons "
-                "exigent une colonne « season ».",
-                season=season,
-                steps=year_ranges(missing),
-            )
+        raise refusal(
+            "Season {season} has no row for step {steps}.",
+            "Add it with a catch of 0 if the fishery was closed, or with an estimate. Several "
+            "seasons need a season column.",
+            season=season,
+            steps=year_ranges(missing),
         )
     if not (rows["catch"] > 0).any():
-        raise DataError(
-            say(
-                "Season {season} has no catch above zero. Remove it, or check the catch column.",
-                "La saison {season} n'a aucune capture positive. Retirez-la, ou vérifiez la "
-                "colonne des captures.",
-                season=season,
-            )
+        raise refusal(
+            "Season {season} has no catch above zero.",
+            "Remove it, or check the catch column.",
+            season=season,
         )
     if "date" not in rows:
         return rows
     dates = pd.DatetimeIndex(rows["date"])
     if (astray := steps_since(dates[0], dates, str(time_step)) != np.arange(len(rows))).any():
-        raise DataError(
-            say(
-                "In season {season}, the date {date} is not one step after the one before. "
-                "Correct it, or check the length of a step, which is “{time_step}”.",
-                "Dans la saison {season}, la date {date} ne suit pas la précédente d'un pas de "
-                "temps. Corrigez-la, ou vérifiez la durée du pas de temps, qui est « {time_step} "
-                "».",
-                season=season,
-                date=f"{dates[astray][0]:%Y-%m-%d}",
-                time_step=repr(time_step),
-            )
+        raise refusal(
+            "In season {season}, the date {date} is not one step after the one before.",
+            "Correct it, or check the length of a step, which is “{time_step}”.",
+            season=season,
+            date=f"{dates[astray][0]:%Y-%m-%d}",
+            time_step=repr(time_step),
         )
     start = dates[0].replace(day=1) if time_step == "month" else dates[0]
     return rows.assign(date=Calendar(len(rows), time_step, start).edges()[:-1])

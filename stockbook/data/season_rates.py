@@ -10,9 +10,8 @@ import pandas as pd
 from scipy import special
 
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import number, say
+from stockbook.core.language import number, refusal
 from stockbook.data.season_calendar import DAYS, MAX_STEPS, TIME_STEPS, Calendar, dates_of
 
 SHARE_TOLERANCE = 0.011  # shares typed as 0.33, 0.33, 0.33 are meant to add up to 1
@@ -83,17 +82,13 @@ class Mortality:
         # A last week may run a few days past the last month, whose rate then carries on.
         overrun = 0 if self.per == "step" else min(calendar.step_in(self.per), 1) * 0.99
         if not self.rates or edges[-1] > len(self.rates) + overrun + 1e-9:
-            raise DataError(
-                say(
-                    "{given} mortality values do not cover steps {first} to {last}. Give "
-                    "{needed} values, from the season's start.",
-                    "{given} valeurs de mortalité ne couvrent pas les pas de temps {first} à "
-                    "{last}. Donnez {needed} valeurs, depuis le début de la saison.",
-                    given=len(self.rates),
-                    first=calendar.first_step,
-                    last=int(calendar.steps[-1]),
-                    needed=int(np.ceil(edges[-1] - 1e-9)),
-                )
+            raise refusal(
+                "{given} mortality values do not cover steps {first} to {last}.",
+                "Give {needed} values, from the season's start.",
+                given=len(self.rates),
+                first=calendar.first_step,
+                last=int(calendar.steps[-1]),
+                needed=int(np.ceil(edges[-1] - 1e-9)),
             )
         return _spread(np.array([*self.rates, self.rates[-1]]), 0, edges)
 
@@ -140,12 +135,10 @@ class Arrival:
         instance_of("shares", given, Mapping, "{3: 0.4, 4: 0.6}")  # type: ignore[type-abstract]
         values = [real_number("arrival", share, at_least=0) for share in given.values()]
         if abs(sum(values) - 1) > SHARE_TOLERANCE:
-            raise DataError(
-                say(
-                    "The shares of arrival add up to {total}. Divide them so that they make 1.",
-                    "Les parts d'arrivée totalisent {total}. Ramenez leur somme à 1.",
-                    total=number(sum(values), None),
-                )
+            raise refusal(
+                "The shares of arrival add up to {total}.",
+                "Divide them so that they make 1.",
+                total=number(sum(values), None),
             )
         times = tuple(whole_number(kind, time, 1, last) for time in given)
         return cls(kind, times, tuple(values))

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, percent, say, year_ranges
+from stockbook.core.language import Text, percent, refusal, say, to_type, year_ranges
 from stockbook.core.record import is_simulated
 from stockbook.data.logbook import (
     checked_table,
@@ -45,10 +44,7 @@ def dated_trips(
     """The trips with their midpoint and effort, and the names of those two columns."""
     checked_table("trips", trips)
     left, back = dates_of(column(trips, departure)), dates_of(column(trips, landing))
-    fault = say(
-        "is before the departure. Correct either date.",
-        "précède le départ. Corrigez l'une des deux dates.",
-    )
+    fault = say("is before the departure.", "Correct either date.")
     refuse_rows(column(trips, landing), back < left, fault)
     days = (back.normalize() - left.normalize()).days + 1
     records = trips.assign(trip_midpoint=left + (back - left) / 2, days_at_sea=days)
@@ -92,11 +88,7 @@ def steps_from_dates(
         )
         if untimed := int(np.sum(~(spent > 0) & (given > 0))):
             notes.append(
-                say(
-                    "Records with a catch but no effort count in the catch only: {n}.",
-                    "Relevés sans effort, comptés dans les seules captures : {n}.",
-                    n=untimed,
-                )
+                say("Records with a catch but no effort count in the catch only: {n}.", n=untimed)
             )
     values = pd.DataFrame({name: numbers(column(records, name)) for name in names}, rows.index)
     members = _members(records, days, dates)
@@ -110,10 +102,8 @@ def steps_from_dates(
     if (absent := frame.pop("records") == 0).any():
         notes.append(
             say(
-                "Steps with no record are taken as closed: {places}. If fishing went on, add an "
-                "estimate of their catch.",
-                "Les pas de temps sans relevé sont tenus pour fermés : {places}. Si la pêche a "
-                "continué, ajoutez une estimation de leurs captures.",
+                "Steps with no record are taken as closed: {places}.",
+                "If fishing went on, add an estimate of their catch.",
                 places=places(frame.index[absent]),
             )
         )
@@ -141,9 +131,13 @@ def _units(catch: Any, unit: Any, mean_weight: Any, given: Any) -> tuple[str | N
 
 def _unused_weights(records: pd.DataFrame, mean_weight: Any) -> list[Text]:
     note = say(
-        'The column “mean_weight” is not used. To use it, give mean_weight="mean_weight".',
-        "La colonne « mean_weight » n'est pas utilisée. Pour l'utiliser, précisez "
-        'mean_weight="mean_weight".',
+        "The column “mean_weight” is not used.",
+        to_type(
+            'To use it, give mean_weight="mean_weight".',
+            "mean_weight",
+            "mean_weight",
+            panel="To use it, choose “mean_weight” under {control}.",
+        ),
     )
     return [note] if mean_weight is None and "mean_weight" in records.columns else []
 
@@ -151,10 +145,8 @@ def _unused_weights(records: pd.DataFrame, mean_weight: Any) -> list[Text]:
 def _unused_rates(records: pd.DataFrame) -> list[Text]:
     unused = [name for name in RATES if name in records.columns]
     note = say(
-        "The columns {names} cannot be summed over records, and are not used. Give the arguments "
-        "mortality and arrival instead.",
-        "Les colonnes {names} ne peuvent pas être cumulées sur des relevés, et ne sont pas "
-        "utilisées. Donnez plutôt les arguments mortality et arrival.",
+        "The columns {names} cannot be summed over records, and are not used.",
+        "Give the arguments mortality and arrival instead.",
         names=unused,
     )
     return [note] if unused else []
@@ -181,15 +173,11 @@ def _mean_weights(
     else:
         weights = numbers(column(records, given))
     if (unknown := ~(weights > 0) & (catch > 0)).any():
-        raise DataError(
-            say(
-                "There is a catch but no mean weight in {months}, first in row {row}. Give one, "
-                "for instance from the neighbouring dates.",
-                "Il y a des captures sans poids moyen en {months}, d'abord à la ligne {row}. "
-                "Donnez-en un, par exemple d'après les dates voisines.",
-                months=sorted(set(days[unknown].strftime("%Y-%m"))),
-                row=int(np.argmax(unknown)) + 1,
-            )
+        raise refusal(
+            "There is a catch but no mean weight in {months}, first in row {row}.",
+            "Give one, for instance from the neighbouring dates.",
+            months=sorted(set(days[unknown].strftime("%Y-%m"))),
+            row=int(np.argmax(unknown)) + 1,
         )
     return np.where(weights > 0, weights, 1.0)
 
@@ -204,22 +192,17 @@ def _raising_factors(
     sampled = sampled[sampled > 0]
     factors = totals.reindex(sampled.index) / sampled
     if (faulty := ~(factors >= 1 - 1e-9)).any():
-        raise DataError(
-            say(
-                "The annual total of {years} is missing, or below the catch of these records. Give "
-                "the whole fishery's catch, in the same unit as the records.",
-                "Le total annuel de {years} manque, ou est inférieur aux captures de ces relevés. "
-                "Donnez les captures de toute la pêcherie, dans l'unité des relevés.",
-                years=year_ranges(factors.index[faulty]),
-            )
+        raise refusal(
+            "The annual total of {years} is missing, or below the catch of these records.",
+            "Give the whole fishery's catch, in the same unit as the records.",
+            years=year_ranges(factors.index[faulty]),
         )
     first, last = days.min(), days.max()
     partial = {day.year for day, month in ((first, 1), (last, 12)) if day.month != month}
     note = say(
         "The records cover only part of {years}, and the whole annual total is spread over that "
-        "part. If fishing went on in the other months, reduce the total.",
-        "Les relevés ne couvrent qu'une partie de {years}, sur laquelle tout le total annuel est "
-        "réparti. Si l'on a pêché les autres mois, réduisez ce total.",
+        "part.",
+        "If fishing went on in the other months, reduce the total.",
         years=year_ranges(partial),
     )
     return factors.reindex(days.year, fill_value=1.0).to_numpy(), [note] if partial else []
@@ -230,14 +213,10 @@ def season_spans(dates: pd.DataFrame) -> list[_Span]:
     checked_table("dates", dates)
     ends = [name for name in dates.columns if name != "season"]
     if len(ends) != 2:
-        raise DataError(
-            say(
-                "The table of season dates has the columns {names}. Keep season, then the first "
-                "date and the last date.",
-                "Le tableau des dates de saison a les colonnes {names}. Gardez season, puis la "
-                "première et la dernière date.",
-                names=list(map(str, dates.columns)),
-            )
+        raise refusal(
+            "The table of season dates has the columns {names}.",
+            "Keep season, then the first date and the last date.",
+            names=list(map(str, dates.columns)),
         )
     closing = column(dates, ends[1])
     first, last = dates_of(column(dates, ends[0])).normalize(), dates_of(closing).normalize()
@@ -251,9 +230,8 @@ def season_spans(dates: pd.DataFrame) -> list[_Span]:
     faulty = np.asarray(last < first) | pd.Series(labels).duplicated().to_numpy()
     faulty[order[:-1]] |= last[order[:-1]] >= first[order[1:]]
     fault = say(
-        "ends a season that is repeated, ends before it starts, or overlaps the next. Correct it.",
-        "termine une saison répétée, finie avant son début, ou qui chevauche la suivante. "
-        "Corrigez-la.",
+        "ends a season that is repeated, ends before it starts, or overlaps the next.",
+        "Correct it.",
     )
     refuse_rows(closing, faulty, fault)
     return [_Span(labels[row], first[row], last[row]) for row in order]
@@ -263,7 +241,7 @@ def span_calendar(span: _Span, time_step: str) -> Calendar:
     """The steps that cover a season."""
     start = span.first.replace(day=1) if time_step == "month" else span.first
     count = int(steps_since(start, pd.DatetimeIndex([span.last]), time_step)[0]) + 1
-    length = say("The number of steps of a season", "Le nombre de pas d'une saison")
+    length = say("The number of steps of a season")
     return Calendar(whole_number(str(length), count, 1, MAX_STEPS), time_step, start)
 
 
@@ -281,13 +259,9 @@ def _members(
     masks = {label: labels == label for label in dict.fromkeys(labels)}
     spans = {_Span(k, days[mask].min(), days[mask].max()): mask for k, mask in masks.items()}
     if any((span.last - span.first).days > LONGEST_SEASON for span in spans):
-        raise DataError(
-            say(
-                "These records span more than eighteen months. Cut them into seasons with a table "
-                "of dates, or a season column.",
-                "Ces relevés couvrent plus de dix-huit mois. Découpez-les en saisons avec un "
-                "tableau dates, ou une colonne season.",
-            )
+        raise refusal(
+            "These records span more than eighteen months.",
+            "Cut them into seasons with a table of dates, or a season column.",
         )
     return spans
 
@@ -311,23 +285,12 @@ def _summed(
 def _coverage_notes(members: Mapping[_Span, np.ndarray], catch: np.ndarray) -> list[Text]:
     empty = [span.label for span, inside in members.items() if not catch[inside].any()]
     if len(empty) == len(members):
-        raise DataError(
-            say(
-                "No catch falls within a season. Check the dates and the catch column.",
-                "Aucune capture ne tombe dans une saison. Vérifiez les dates et la colonne des "
-                "captures.",
-            )
-        )
+        raise refusal("No catch falls within a season.", "Check the dates and the catch column.")
     outside = ~np.any(list(members.values()), axis=0)
     left_out = say(
         "Records outside every season are left out: {n}, with {share} of the catch.",
-        "Les relevés hors de toute saison sont écartés : {n}, soit {share} des captures.",
         n=int(outside.sum()),
         share=percent(catch[outside].sum() / catch.sum()),
     )
-    unfished = say(
-        "Seasons with no catch are left out: {seasons}.",
-        "Les saisons sans captures sont écartées : {seasons}.",
-        seasons=empty,
-    )
+    unfished = say("Seasons with no catch are left out: {seasons}.", seasons=empty)
     return [left_out] * bool(outside.any()) + [unfished] * bool(empty)

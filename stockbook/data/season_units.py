@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type, verbatim
 from stockbook.data.season_columns import places
 from stockbook.data.vocabulary import catch_unit
 from stockbook.reading.column_names import folded, unit_in
@@ -62,12 +61,12 @@ def checked_unit(name: str, given: Any) -> str | None:
 
 def unit_label(unit: str) -> Text:
     """A unit after a figure."""
-    return say("animals", "individus") if unit == NUMBERS else Text(unit, unit)
+    return say("animals") if unit == NUMBERS else verbatim(unit)
 
 
 def amount(value: float, unit: str) -> Text:
     """A figure with its unit."""
-    return say("{value} {unit}", "{value} {unit}", value=float(value), unit=unit_label(unit))
+    return say("{value} {unit}", value=float(value), unit=unit_label(unit))
 
 
 class Converted(NamedTuple):
@@ -107,12 +106,10 @@ def converted(
         rows["catch"] *= KILOGRAMS[one_of("unit", own, KILOGRAMS)] / rows["mean_weight"]
     for name in weighed:
         rows[name] *= KILOGRAMS.get(units[name], 1.0) / rows["mean_weight"]
-    if changed := [say("the catch", "les captures")] * (own not in ANIMALS) + weighed:
+    if changed := [say("the catch")] * (own not in ANIMALS) + weighed:
         notes.append(
             say(
                 "Turned from weight into numbers, with mean weights of {low} to {high} kg: {what}.",
-                "Conversion des poids en effectifs, avec des poids moyens de {low} à {high} kg : "
-                "{what}.",
                 low=rows["mean_weight"].min(),
                 high=rows["mean_weight"].max(),
                 what=[_index_in_words(each) for each in changed],
@@ -121,10 +118,21 @@ def converted(
     if unit is None:
         doubts.append(
             say(
-                "The catch has no unit, and is taken as numbers of animals. If it is a weight, "
-                'give unit="t" or unit="kg". If not, give unit="n".',
-                "Les captures n'ont pas d'unité, et sont lues comme des effectifs. Si ce sont des "
-                'poids, précisez unit="t" ou unit="kg". Sinon, précisez unit="n".',
+                "The catch has no unit, and is taken as numbers of animals.",
+                to_type(
+                    'If it is a weight, give unit="t" or unit="kg".',
+                    "unit",
+                    "t",
+                    "kg",
+                    panel="If it is a weight, choose “t” or “kg” under {control}.",
+                ),
+                to_type(
+                    'If not, give unit="n".',
+                    "unit",
+                    "n",
+                    panel="If not, choose numbers under {control}.",
+                ),
+                context="catch",
             )
         )
     return Converted(rows, NUMBERS, notes, doubts)
@@ -134,8 +142,8 @@ def _index_in_words(name: Text | str) -> Text:
     if isinstance(name, Text):
         return name
     if name == "index":
-        return say("the index", "l'indice")
-    return say("the index “{name}”", "l'indice « {name} »", name=name)
+        return say("the index")
+    return say("the index “{name}”", name=name)
 
 
 def _index_units(indices: list[str], given: Any, default: str) -> dict[str, str]:
@@ -148,16 +156,14 @@ def _index_units(indices: list[str], given: Any, default: str) -> dict[str, str]
 def _unconverted(unit: str, unlike: list[str]) -> list[Text]:
     in_weight = say(
         "The catch is a weight ({unit}) with no mean weight, so abundances are weights too, and "
-        "growth is ignored. A column of mean weights gives numbers.",
-        "Les captures sont en poids ({unit}), sans poids moyen : les abondances sont donc des "
-        "poids, et la croissance est ignorée. Une colonne de poids moyens donne des effectifs.",
+        "growth is ignored.",
+        "A column of mean weights gives numbers.",
         unit=unit,
     )
     mixed = say(
         "Of the catch and {names}, one is in weight and the other in numbers, so growth distorts "
-        "the decline. Add a column of mean weights.",
-        "Des captures et de {names}, l'un est en poids et l'autre en effectif : la croissance "
-        "fausse la baisse. Ajoutez une colonne de poids moyens.",
+        "the decline.",
+        "Add a column of mean weights.",
         names=[_index_in_words(name) for name in unlike],
     )
     return [in_weight] * (unit not in ANIMALS) + [mixed] * bool(unlike)
@@ -172,22 +178,16 @@ def _completed(
     by_season = weights.groupby(level="season", sort=False)
     inside = by_season.transform(lambda part: part.interpolate(limit_area="inside"))
     if (lacking := inside.isna() & needed).any():
-        raise DataError(
-            say(
-                "There is a weight but no mean weight in {places}. Give an estimate, for instance "
-                "from the same month of other seasons.",
-                "Il y a un poids sans poids moyen : {places}. Donnez une estimation, par exemple "
-                "d'après le même mois des autres saisons.",
-                places=places(weights.index[lacking]),
-            )
+        raise refusal(
+            "There is a weight but no mean weight in {places}.",
+            "Give an estimate, for instance from the same month of other seasons.",
+            places=places(weights.index[lacking]),
         )
     filled = inside.groupby(level="season", sort=False).transform(lambda part: part.ffill().bfill())
     if filled.isna().any():
         doubts.append(
             say(
                 "Seasons {seasons} have no mean weight, so results are in numbers only.",
-                "Les saisons {seasons} n'ont pas de poids moyen : les résultats ne sont donnés "
-                "qu'en effectifs.",
                 seasons=list(filled.index[filled.isna()].unique("season")),
             )
         )
@@ -196,7 +196,6 @@ def _completed(
         doubts.append(
             say(
                 "The mean weight is missing, and taken from the neighbouring steps, in {places}.",
-                "Le poids moyen manque, et est déduit des pas de temps voisins : {places}.",
                 places=places(weights.index[guessed]),
             )
         )
@@ -206,14 +205,18 @@ def _completed(
 def _check_plausible(weights: pd.Series) -> None:
     odd = (weights > _HEAVIEST) | (np.abs(np.log(weights / weights.median())) > np.log(ODD_WEIGHT))
     if odd.any():
-        raise DataError(
-            say(
-                "A mean weight of {weight} kg cannot be right, in {places}. Write all mean weights "
-                'in one unit, and name it with mean_weight_unit="g" or "kg".',
-                "Un poids moyen de {weight} kg ne peut pas être juste : {places}. Écrivez tous les "
-                'poids moyens dans une même unité, et précisez-la par mean_weight_unit="g" ou '
+        raise refusal(
+            "A mean weight of {weight} kg cannot be right, in {places}.",
+            to_type(
+                'Write all mean weights in one unit, and name it with mean_weight_unit="g" or '
                 '"kg".',
-                weight=weights[odd].iloc[0],
-                places=places(weights.index[odd]),
-            )
+                "mean_weight_unit",
+                "g",
+                "kg",
+                plain="Write all mean weights in one unit.",
+                panel="Write all mean weights in one unit, and name it by choosing “g” or “kg” "
+                "under {control}.",
+            ),
+            weight=weights[odd].iloc[0],
+            places=places(weights.index[odd]),
         )

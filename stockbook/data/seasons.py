@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
 from stockbook.core.display import Displayable
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, verbatim
 from stockbook.core.record import hash_tables, is_simulated
+from stockbook.core.symbols import index_label
 from stockbook.data.logbook import checked_table, label_of, warned
 from stockbook.data.season_calendar import SEASON, STEP, STEP_LABELS, TIME_STEPS, Calendar
 from stockbook.data.season_columns import RATES, index_columns, ordered_steps, places
@@ -27,7 +27,6 @@ from stockbook.data.season_rates import (
 )
 from stockbook.data.season_records import dated_trips, steps_from_dates
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, NUMBERS, checked_unit, converted
-from stockbook.data.stock import index_label
 from stockbook.reading.report import Report
 
 MortalityChoice = Mortality | float | str | Sequence[float] | None
@@ -105,7 +104,7 @@ class Seasons(Displayable):
         weight_unit = str(checked_unit("mean_weight_unit", mean_weight_unit))
         rows, modelled, conversions, doubts = converted(rows, names, unit, weight_unit, index_unit)
         index, notes = _usable_index(rows, names)
-        given = [each if isinstance(each, Text) else Text(each, each) for each in remarks]
+        given = [verbatim(each) for each in remarks]
         self.__dict__.update(
             steps=rows.drop(columns=names),
             index=index,
@@ -279,8 +278,6 @@ class Seasons(Displayable):
         note = say(
             "The first steps are left out, with their catch: {places}. N1 and the exploitation "
             "rate count from the first step kept.",
-            "Les premiers pas de temps sont écartés, avec leurs captures : {places}. N1 et le taux "
-            "d'exploitation partent du premier pas conservé.",
             places=places(early.index),
         )
         return self._with(steps=steps, skipped=skipped, notes=(*self.notes, note))
@@ -324,13 +321,13 @@ class Seasons(Displayable):
         labels = {name: index_label(name) for name in self.index} | {
             "season": SEASON,
             "step": STEP_LABELS.get(str(self.time_step), STEP),
-            "date": say("From", "À partir du"),
+            "date": say("From", context="a start"),
             "catch": _catch_label(self.unit),
             "catch_weight": _catch_label(str(self._weight_unit)),
-            "mean_weight": say("Mean weight (kg)", "Poids moyen (kg)"),
-            "effort": say("Effort", "Effort"),
-            "M_recruits": say("M of recruits", "M des recrues"),
-            "arrival": say("Share of recruits arriving", "Part des recrues qui arrivent"),
+            "mean_weight": say("Mean weight (kg)"),
+            "effort": say("Effort"),
+            "M_recruits": say("M of recruits"),
+            "arrival": say("Share of recruits arriving"),
         }
         shown = pd.concat([self.steps, self.index], axis=1)
         if "mean_weight" in shown:
@@ -342,28 +339,33 @@ class Seasons(Displayable):
             shown["date"] = shown["date"].dt.strftime("%Y-%m-%d")
         caption = say(
             "Input data: {name}. Seasons: {seasons}. Steps: {steps}, of which {closed} closed",
-            "Données d'entrée : {name}. Saisons : {seasons}. Pas de temps : {steps}, dont "
-            "{closed} sans pêche",
             name=self.name,
             seasons=len(self.labels),
             steps=len(shown),
             closed=int((self.steps["catch"] == 0).sum()),
         )
         blocks: list[Block] = [Title(self.name)]
-        if self.simulated:
-            blocks.append(paragraph(SIMULATED, "warn"))
+        blocks += simulated_banner(self.simulated)
         blocks.append(
-            table(shown, caption, labels=labels, digits=None, folded=len(shown) > 12, exact=exact)
+            table(
+                shown,
+                caption,
+                labels=labels,
+                digits=None,
+                folded=len(shown) > 12,
+                role="inputs",
+                exact=exact,
+            )
         )
-        source = [say("Source: {s}", "Source : {s}", s=self.source)] if self.source else []
+        source = [say("Source: {s}", s=self.source)] if self.source else []
         doubts, notes = self.reading.warnings, (*source, *self.notes)
         return blocks + [paragraph(note, "warn" if note in doubts else "note") for note in notes]
 
 
 def _catch_label(unit: str) -> Text:
     if unit == NUMBERS:
-        return say("Catch (numbers)", "Captures (effectifs)")
-    return say("Catch ({unit})", "Captures ({unit})", unit=unit)
+        return say("Catch (numbers)")
+    return say("Catch ({unit})", unit=unit)
 
 
 def _shares_to_come(shares: np.ndarray, arrived: float) -> np.ndarray:
@@ -383,7 +385,6 @@ def _usable_index(rows: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, l
             notes.append(
                 say(
                     "There is a catch but no effort in {places}. The catch counts, with no index.",
-                    "Il y a des captures sans effort : {places}. Elles sont comptées, sans indice.",
                     places=places(rows.index[unknown]),
                 )
             )
@@ -391,7 +392,6 @@ def _usable_index(rows: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, l
     notes += [
         say(
             "Index “{name}” is zero in {places}, which is treated as missing.",
-            "L'indice « {name} » est nul, donc traité comme manquant : {places}.",
             name=name,
             places=places(rows.index[zeros]),
         )
@@ -404,24 +404,16 @@ def _usable_index(rows: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, l
 def _check_rates(steps: pd.DataFrame) -> None:
     rates = steps.reindex(columns=list(RATES), fill_value=0.0)
     if (deadly := (rates[["M", "M_recruits"]] > _MAX_STEP_MORTALITY).any(axis=1)).any():
-        raise DataError(
-            say(
-                "Natural mortality is above 5 a step in {places}, which leaves nothing alive. Give "
-                "an instantaneous rate by step, not a percentage.",
-                "La mortalité naturelle dépasse 5 par pas de temps, ce qui ne laisse aucun "
-                "survivant : {places}. Donnez un taux instantané par pas, et non un pourcentage.",
-                places=places(steps.index[deadly]),
-            )
+        raise refusal(
+            "Natural mortality is above 5 a step in {places}, which leaves nothing alive.",
+            "Give an instantaneous rate by step, not a percentage.",
+            places=places(steps.index[deadly]),
         )
     totals = rates["arrival"].groupby(level="season").sum()
     if totals.max() > 1 + SHARE_TOLERANCE:
-        raise DataError(
-            say(
-                "The shares of arrival add up to {total} in season {season}. Divide them so that "
-                "they make 1.",
-                "Les parts d'arrivée totalisent {total} dans la saison {season}. Ramenez leur "
-                "somme à 1.",
-                total=float(totals.max()),
-                season=totals.idxmax(),
-            )
+        raise refusal(
+            "The shares of arrival add up to {total} in season {season}.",
+            "Divide them so that they make 1.",
+            total=float(totals.max()),
+            season=totals.idxmax(),
         )

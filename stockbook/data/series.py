@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 
 
@@ -31,30 +30,26 @@ def _years(labels: pd.Index, what: Text | str) -> pd.Index:
     for row, label in enumerate(labels.year if dated else labels, start=1):
         year = _as_number(label)
         if year is None or not FIRST_YEAR <= year <= LAST_YEAR or year % 1:
-            raise DataError(
-                say(
-                    "{what}, row {row}: {label} is not a year from {first} to {last}. Correct it, "
-                    "or index the series by year, as in table.set_index(...).",
-                    "{what}, ligne {row} : {label} n'est pas une année de {first} à {last}. "
-                    "Corrigez-la, ou indexez la série par année, comme dans table.set_index(...).",
-                    what=what,
-                    row=row,
-                    label=str(label),
-                    first=FIRST_YEAR,
-                    last=LAST_YEAR,
-                )
+            raise refusal(
+                "{what}, row {row}: {label} is not a year from {first} to {last}.",
+                to_type(
+                    "Correct it, or index the series by year, as in table.set_index(...).",
+                    plain="Correct it, or index the series by year.",
+                ),
+                what=what,
+                row=row,
+                label=str(label),
+                first=FIRST_YEAR,
+                last=LAST_YEAR,
             )
         if int(year) in rows:
-            raise DataError(
-                say(
-                    "{what}: the year {year} is in rows {first} and {row}. Keep one row a year.",
-                    "{what} : l'année {year} figure aux lignes {first} et {row}. Gardez une seule "
-                    "ligne par année.",
-                    what=what,
-                    year=int(year),
-                    first=rows[int(year)],
-                    row=row,
-                )
+            raise refusal(
+                "{what}: the year {year} is in rows {first} and {row}.",
+                "Keep one row a year.",
+                what=what,
+                year=int(year),
+                first=rows[int(year)],
+                row=row,
             )
         rows[int(year)] = row
     return pd.Index(list(rows), dtype="int64", name="year")
@@ -65,33 +60,23 @@ def yearly_series(values: Any, what: Text | str, *, signed: bool = False) -> pd.
     if isinstance(values, Mapping):
         values = pd.Series(values)
     if not isinstance(values, pd.Series):
-        raise DataError(
-            say(
-                "{what} must be a pandas Series indexed by year, such as "
-                "table.set_index('year')['catch'], not a {found}.",
-                "{what} doit être une Series pandas indexée par année, comme "
-                "table.set_index('year')['catch'], et non de type {found}.",
-                what=what,
-                found=type(values).__name__,
-            )
+        raise refusal(
+            "{what} must be a pandas Series indexed by year, such as "
+            "table.set_index('year')['catch'], not a {found}.",
+            what=what,
+            found=type(values).__name__,
         )
     years = _years(values.index, what)
     numbers = [_as_number(value) for value in values]
     for row, (year, given, parsed) in enumerate(zip(years, values, numbers, strict=True), start=1):
         if parsed is None or (parsed < 0 and not signed):
-            raise DataError(
-                say(
-                    "{what}, row {row} (year {year}): “{value}” is {fault}. Correct it, or leave "
-                    "the cell empty if the value is unknown.",
-                    "{what}, ligne {row} (année {year}) : « {value} » {fault}. Corrigez la valeur, "
-                    "ou laissez la cellule vide si elle est inconnue.",
-                    what=what,
-                    row=row,
-                    year=year,
-                    value=str(given),
-                    fault=say("not a number", "n'est pas un nombre")
-                    if parsed is None
-                    else say("negative", "est négatif"),
-                )
+            raise refusal(
+                "{what}, row {row} (year {year}): “{value}” is {fault}.",
+                "Correct it, or leave the cell empty if the value is unknown.",
+                what=what,
+                row=row,
+                year=year,
+                value=str(given),
+                fault=say("not a number") if parsed is None else say("negative"),
             )
     return pd.Series(numbers, index=years, dtype=float).sort_index()

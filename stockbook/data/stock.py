@@ -12,30 +12,21 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import Check, Status
 from stockbook.core.display import Displayable
 from stockbook.core.errors import CallError, DataError, warn
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, say, year_ranges
+from stockbook.core.language import Text, refusal, say, verbatim, year_ranges
 from stockbook.core.limits import MAX_YEARS
 from stockbook.core.record import Record, hash_tables, is_simulated, new_record
 from stockbook.core.spreadsheets import write_csv, write_excel
+from stockbook.core.symbols import index_label
 from stockbook.data.index_inputs import given_cvs, indices_and_cvs, joined
 from stockbook.data.series import yearly_series
 from stockbook.reading.report import Report
 
-CATCH = say("Catch", "Captures")
-_INDEX_LABELS = {
-    "index": say("Index", "Indice"),
-    "survey": say("survey", "campagnes"),
-    "commercial": say("commercial", "commercial"),
-}
-
-
-def index_label(name: str) -> Text:
-    """An index's name for display. Only the names that stockbook gives are translated."""
-    return _INDEX_LABELS.get(name, Text(name, name))
+CATCH = say("Catch")
 
 
 @saveable("data.Stock")
@@ -99,7 +90,7 @@ class Stock(Displayable):
             source=str(source),
             simulated=bool(simulated) or is_simulated(catch, index, effort),
             zeros=zeros,
-            remarks=tuple(r if isinstance(r, Text) else Text(r, r) for r in remarks),
+            remarks=tuple(verbatim(r) for r in remarks),
             reading=reading or Report(),
         )
         for note in self._zero_notes():
@@ -117,7 +108,6 @@ class Stock(Displayable):
         outside = np.setdiff1d(observed, self.years)
         left_out = say(
             "Index values for {years} are left out of fits, because those years have no catch.",
-            "Les indices de {years} sont écartés des ajustements, faute de captures ces années-là.",
             years=year_ranges(outside),
         )
         return (*self.remarks, *self._zero_notes(), *([left_out] if len(outside) else []))
@@ -209,8 +199,6 @@ class Stock(Displayable):
             say(
                 "Index “{name}” is zero in {years}. Zero has no logarithm, so those years are "
                 "treated as missing.",
-                "L'indice « {name} » est nul en {years}. Zéro n'a pas de logarithme : ces années "
-                "sont traitées comme manquantes.",
                 name=name,
                 years=", ".join(map(str, years)),
             )
@@ -219,23 +207,21 @@ class Stock(Displayable):
 
     def _blocks(self) -> list[Block]:
         labels = {name: index_label(name) for name in self.index}
-        labels |= {f"{name}_cv": say("CV {n}", "CV {n}", n=index_label(name)) for name in self.cv}
-        labels["catch"] = say("Catch ({unit})", "Captures ({unit})", unit=self.unit)
-        labels["effort"] = say("Effort", "Effort")
-        caption = say(
-            "Input data: {name}, {years}",
-            "Données d'entrée : {name}, {years}",
-            name=self.name,
-            years=year_ranges(self.years),
-        )
+        labels |= {f"{name}_cv": say("CV {n}", n=index_label(name)) for name in self.cv}
+        labels["catch"] = say("Catch ({unit})", unit=self.unit)
+        labels["effort"] = say("Effort")
+        caption = say("Input data: {name}, {years}", name=self.name, years=year_ranges(self.years))
         blocks: list[Block] = [Title(f"{self.name}, {self.species}" if self.species else self.name)]
-        if self.simulated:
-            blocks.append(paragraph(SIMULATED, "warn"))
+        blocks += simulated_banner(self.simulated)
         exact = self.to_frame()
         shown, long = exact.map(lambda value: float(f"{value:.7g}")), len(exact) > 12
-        blocks.append(table(shown, caption, labels=labels, digits=None, folded=long, exact=exact))
+        blocks.append(
+            table(
+                shown, caption, labels=labels, digits=None, folded=long, role="inputs", exact=exact
+            )
+        )
         if self.source:
-            blocks.append(paragraph(say("Source: {s}", "Source : {s}", s=self.source), "note"))
+            blocks.append(paragraph(say("Source: {s}", s=self.source), "note"))
         doubts = self.reading.warnings
         return blocks + [paragraph(n, "warn" if n in doubts else "note") for n in self.notes]
 
@@ -255,7 +241,7 @@ class _Tables:
         return {"data": data} | ({"reading": reading} if len(reading) else {})
 
     def _title(self) -> Text:
-        return Text(self.stock.name, self.stock.name)
+        return verbatim(self.stock.name)
 
     def _supported_diagnosis(self) -> list[Text]:
         return []
@@ -267,8 +253,8 @@ def _select_error(given: list[Any]) -> DataError:
     call = [repr(names)] * bool(names) + [f"{end}_year={year}" for end, year in years]
     return CallError(
         say(
-            "select takes a list of indices, and years by name. Write select({call}).",
-            "select attend une liste d'indices, et des années nommées. Écrivez select({call}).",
+            "select takes a list of indices, and years by name.",
+            "Write select({call}).",
             call=", ".join(call),
         )
     )
@@ -277,22 +263,15 @@ def _select_error(given: list[Any]) -> DataError:
 def _complete_catch(catch: Any) -> pd.Series:
     known = yearly_series(catch, CATCH).dropna()
     if not (known > 0).any():
-        raise DataError(
-            say(
-                "There is no catch above zero. Check that the right column was given as the catch.",
-                "Aucune capture n'est positive. Vérifiez la colonne donnée pour les captures.",
-            )
+        raise refusal(
+            "There is no catch above zero.", "Check that the right column was given as the catch."
         )
     first, last = int(known.index[0]), int(known.index[-1])
     if missing := sorted(set(range(first, last + 1)) - set(known.index)):
-        raise DataError(
-            say(
-                "The catch is missing for {years}. Give an estimate, or 0 if nothing was caught, "
-                "or start the series after the gap.",
-                "Il manque les captures de {years}. Donnez une estimation, ou 0 si rien n'a été "
-                "pêché, ou commencez la série après cette lacune.",
-                years=year_ranges(missing),
-            )
+        raise refusal(
+            "The catch is missing for {years}.",
+            "Give an estimate, or 0 if nothing was caught, or start the series after the gap.",
+            years=year_ranges(missing),
         )
-    whole_number(str(say("The number of years", "Le nombre d'années")), len(known), 1, MAX_YEARS)
+    whole_number(str(say("The number of years")), len(known), 1, MAX_YEARS)
     return known.rename("catch")

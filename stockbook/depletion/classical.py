@@ -11,9 +11,8 @@ from scipy import special
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.blocks import Block, table
 from stockbook.core.checks import Check, Status
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.core.record import new_record
 from stockbook.core.result import INTERVAL_COLUMNS, Result, summary_frame
 from stockbook.data.logbook import warned
@@ -127,12 +126,16 @@ def _depletion_check(regressions: pd.DataFrame) -> Check:
     if absent.any():
         message = say(
             "No depletion in season {seasons}: the index does not fall significantly as the catch "
-            "mounts (p = {p}), so there is no estimate. Start at the peak of the index, as in "
-            "seasons.select(first_step='peak'), or pool seasons with bayes_depletion.",
-            "Pas de déplétion dans la saison {seasons} : l'indice ne baisse pas significativement "
-            "avec les captures (p = {p}), d'où l'absence d'estimation. Partez du maximum de "
-            "l'indice, comme dans seasons.select(first_step='peak'), ou regroupez les saisons "
-            "avec bayes_depletion.",
+            "mounts (p = {p}), so there is no estimate.",
+            to_type(
+                "Start at the peak of the index, as in seasons.select(first_step='peak'), or pool "
+                "seasons with bayes_depletion.",
+                "first_step",
+                "peak",
+                plain="Start at the peak of the index.",
+                panel="Start at the peak of the index under {control}, or pool seasons with the "
+                "Bayesian depletion model.",
+            ),
             seasons=list(regressions.index[absent]),
             p=number(p, 2),
         )
@@ -140,69 +143,58 @@ def _depletion_check(regressions: pd.DataFrame) -> Check:
     if (wide := regressions["N1_upper"] > WIDE * regressions["N1_lower"]).any():
         message = say(
             "Depletion is weak in season {seasons}: the interval of N1 spans more than a factor of "
-            "5. Add steps, or pool seasons with bayes_depletion.",
-            "La déplétion est faible dans la saison {seasons} : l'intervalle de N1 dépasse un "
-            "facteur 5. Ajoutez des pas de temps, ou regroupez les saisons avec bayes_depletion.",
+            "5.",
+            "Add steps, or pool seasons with `bayes_depletion`.",
             seasons=list(regressions.index[wide]),
         )
         return Check("depletion", DEPLETION, "warn", p, message)
-    message = say(
-        "The index falls as the catch mounts (p = {p}).",
-        "L'indice baisse à mesure que les captures s'accumulent (p = {p}).",
-        p=number(p, 2),
-    )
+    message = say("The index falls as the catch mounts (p = {p}).", p=number(p, 2))
     return Check("depletion", DEPLETION, "pass", p, message)
 
 
 def _closure_check(seasons: Seasons, regressions: pd.DataFrame) -> Check:
     """Flag recruits that the regression ignores, or more animals caught than it finds."""
-    label = say("Closed population", "Population fermée")
+    label = say("Closed population")
     rate = float(regressions["exploitation"].max())
     if (excess := regressions["exploitation"] > 1).any():
         message = say(
-            "In season {seasons}, the catch is larger than N1. Recruits probably arrived, or "
-            "catchability fell: use bayes_depletion with an arrival pattern.",
-            "Dans la saison {seasons}, les captures dépassent N1. Des recrues sont sans doute "
-            "arrivées, ou la capturabilité a baissé : utilisez bayes_depletion avec un calendrier "
-            "d'arrivée.",
+            "In season {seasons}, the catch is larger than N1.",
+            "Recruits probably arrived, or catchability fell: use `bayes_depletion` with an "
+            "arrival pattern.",
             seasons=list(regressions.index[excess]),
         )
         return Check("closed_population", label, _status(excess), rate, message)
     if "arrival" in seasons.steps and seasons.steps["arrival"].any():
         message = say(
-            "Recruits arrive during the season, and this regression ignores them. Use "
-            "bayes_depletion, or stop before they arrive, as in seasons.select(last_step=...).",
-            "Des recrues arrivent en cours de saison, et cette régression les ignore. Utilisez "
-            "bayes_depletion, ou arrêtez-vous avant, comme dans seasons.select(last_step=...).",
+            "Recruits arrive during the season, and this regression ignores them.",
+            to_type(
+                "Use bayes_depletion, or stop before they arrive, as in "
+                "seasons.select(last_step=...).",
+                "last_step",
+                plain="Use the Bayesian depletion model, or stop before they arrive.",
+            ),
         )
         return Check("closed_population", label, "warn", rate, message)
-    message = say(
-        "No recruits are declared, and no estimate of N1 is below the catch.",
-        "Aucune recrue n'est déclarée, et aucune estimation de N1 n'est inférieure aux captures.",
-    )
+    message = say("No recruits are declared, and no estimate of N1 is below the catch.")
     return Check("closed_population", label, "pass", rate, message)
 
 
 def _survival_check(ranges: Mapping[str, tuple[float, float]], unit: str) -> Check:
     """Under light fishing, a run of poor survival passes for depletion, and N1 comes out low."""
-    label = say("Varying survival", "Survie variable")
+    label = say("Varying survival")
     widths = {season: high / low if low else np.inf for season, (low, high) in ranges.items()}
     widest = max(widths, key=widths.__getitem__)
     if wide := [season for season, width in widths.items() if width > WIDE]:
         message = say(
             "In season {seasons}, chance changes in survival could explain the decline, and N1 "
-            "could be several times larger. Use bayes_depletion, pooling seasons if you can.",
-            "Dans la saison {seasons}, les aléas de la survie pourraient expliquer la baisse, et "
-            "N1 pourrait être plusieurs fois plus grand. Utilisez bayes_depletion, en regroupant "
-            "les saisons si possible.",
+            "could be several times larger.",
+            "Use `bayes_depletion`, pooling seasons if you can.",
             seasons=wide,
         )
         return Check("survival", label, "warn", widths[widest], message)
     message = say(
         "The decline holds if survival varies by chance, but N1 is then less certain: from {low} "
         "to {high} in season {season}.",
-        "La baisse reste établie si la survie varie au hasard, mais N1 est alors moins sûr : de "
-        "{low} à {high} dans la saison {season}.",
         low=ranges[widest][0],
         high=amount(ranges[widest][1], unit),
         season=widest,
@@ -276,7 +268,6 @@ class DepletionFit(Result):
     def _title(self) -> Text:
         return say(
             "{name}: {method} depletion regression",
-            "{name} : régression de déplétion de {method}",
             name=self.seasons.name,
             method=METHOD_LABELS[self.method],
         )
@@ -287,9 +278,6 @@ class DepletionFit(Result):
         text = say(
             "Season {season} began with about {n1}, if no animals came or left, survival was "
             "exactly as assumed, and catchability was constant.",
-            "La saison {season} a commencé avec environ {n1}, si aucun individu n'est arrivé ni "
-            "parti, si la survie est exactement celle supposée et si la capturabilité est restée "
-            "constante.",
             season=last.name,
             n1=estimate_in_words(n1.to_numpy(), self.seasons, weights, 0),
         )
@@ -308,12 +296,13 @@ class DepletionFit(Result):
 
 
 _NO_PROCESS_ERROR = say(
-    "The regression puts the whole decline down to the catch and the assumed mortality. If "
-    "survival varies, its interval is too narrow, most of all when fishing is light: compare with "
-    "bayes_depletion.",
-    "La régression attribue toute la baisse aux captures et à la mortalité supposée. Si la survie "
-    "varie, son intervalle est trop étroit, surtout quand la pêche est légère : comparez à "
-    "bayes_depletion.",
+    "The regression puts the whole decline down to the catch and the assumed mortality.",
+    to_type(
+        "If survival varies, its interval is too narrow, most of all when fishing is light: "
+        "compare with bayes_depletion.",
+        plain="If survival varies, its interval is too narrow, most of all when fishing is light: "
+        "compare with the Bayesian depletion model.",
+    ),
 )
 
 
@@ -384,13 +373,12 @@ def _checks(fit: DepletionFit) -> list[Check]:
 
 def _check_enough(label: str, values: np.ndarray) -> None:
     if (count := int(np.isfinite(values).sum())) < 3:
-        raise DataError(
-            say(
-                "Season {season} has {n} index values, and a regression needs 3. Add steps, or "
-                "leave the season out, as in seasons.select(...).",
-                "La saison {season} compte {n} valeurs d'indice, et une régression en exige 3. "
-                "Ajoutez des pas de temps, ou écartez la saison, comme dans seasons.select(...).",
-                season=label,
-                n=count,
-            )
+        raise refusal(
+            "Season {season} has {n} index values, and a regression needs 3.",
+            to_type(
+                "Add steps, or leave the season out, as in seasons.select(...).",
+                plain="Add steps, or leave the season out.",
+            ),
+            season=label,
+            n=count,
         )

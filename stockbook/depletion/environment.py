@@ -10,9 +10,8 @@ from scipy import special
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
 from stockbook.core.blocks import Block, table
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, percent, say
+from stockbook.core.language import Text, number, percent, refusal, say
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval
 from stockbook.data.logbook import label_of, numbers, refuse_rows, warned
@@ -58,7 +57,6 @@ class RecruitmentRelation(Result):
     def _title(self) -> Text:
         return say(
             "{name}: {quantity} against “{variable}”",
-            "{name} : {quantity} selon « {variable} »",
             name=self.name,
             quantity=quantity_labels(self.unit)[self.quantity],
             variable=self.variable,
@@ -66,28 +64,19 @@ class RecruitmentRelation(Result):
 
     def _lag_label(self) -> Text:
         by_month = self.lag_unit == "month"
-        return (
-            say("Lag (months)", "Décalage (mois)")
-            if by_month
-            else say("Lag (seasons)", "Décalage (saisons)")
-        )
+        return say("Lag (months)") if by_month else say("Lag (seasons)")
 
     def _diagnosis(self) -> Text:
         best, tried = self.correlations.loc[self.best_lag], len(self.correlations)
         if 2 * min(best["positive"], 1 - best["positive"]) * tried > 0.05:
             return say(
                 "No correlation stands out from chance, given the number of lags tried ({n}).",
-                "Aucune corrélation ne se distingue du hasard, vu le nombre de décalages essayés "
-                "({n}).",
                 n=tried,
             )
         return say(
             "The correlation is strongest at lag {lag}: {r} ({low} to {high}). One standard "
             "deviation more of the series goes with a change of {effect} in recruitment. A "
             "correlation does not show a cause.",
-            "La corrélation est la plus forte au décalage {lag} : {r} ({low} à {high}). Un écart "
-            "type de plus dans la série s'accompagne d'une variation de {effect} du recrutement. "
-            "Une corrélation ne prouve pas une cause.",
             lag=self.best_lag,
             r=number(best["estimate"], 2),
             low=number(best["lower"], 2),
@@ -98,10 +87,10 @@ class RecruitmentRelation(Result):
     def _body(self) -> list[Block]:
         labels = {
             "lag": self._lag_label(),
-            "estimate": say("Correlation", "Corrélation"),
-            "positive": say("P(positive)", "P(positive)"),
-            "effect": say("Effect of one SD", "Effet d'un écart type"),
-            "n": say("Seasons", "Saisons"),
+            "estimate": say("Correlation"),
+            "positive": say("P(positive)"),
+            "effect": say("Effect of one SD"),
+            "n": say("Seasons"),
         }
         exact = self.correlations
         return [table(exact.round(2), self._title(), labels=labels, digits=None, exact=exact)]
@@ -147,8 +136,6 @@ def relate_recruitment(
     note = say(
         "Seasons {seasons} lack a value of the series or a recruitment, and are left out at some "
         "or all lags.",
-        "Les saisons {seasons} n'ont pas de valeur de la série ou pas de recrutement : elles sont "
-        "écartées pour tout ou partie des décalages.",
         seasons=list(by_season.index[unused]),
     )
     settings = {"lags": tried, "window": window, "quantity": quantity, "fit": fit.record}
@@ -195,9 +182,7 @@ def on_a_time_line(series: pd.Series, seasons: Seasons) -> tuple[pd.Series, np.n
         ]
         monthly = pd.Series(values).groupby(month_number(dates_of(keys))).mean()
         return monthly, np.array(openings), "month"
-    fault = say(
-        "is repeated. Keep one value a season.", "est répété. Gardez une valeur par saison."
-    )
+    fault = say("is repeated.", "Keep one value a season.")
     refuse_rows(keys, pd.Series(labels).duplicated().to_numpy(), fault)
     if all(label.isdecimal() for label in (*labels, *seasons.labels)):
         # Numbered seasons keep their distance, even if one between them is missing.
@@ -213,17 +198,12 @@ def on_a_time_line(series: pd.Series, seasons: Seasons) -> tuple[pd.Series, np.n
 
 def _check_usable(x: np.ndarray, lag: int) -> None:
     if x.size < _FEWEST_SEASONS or np.ptp(x) == 0:
-        raise DataError(
-            say(
-                "At lag {lag}, the series covers {n} seasons, and must vary over at least {least}. "
-                "Index it by date or by the seasons' labels, and check the years that it covers.",
-                "Au décalage {lag}, la série couvre {n} saisons, et doit varier sur au moins "
-                "{least}. Indexez-la par date ou par nom de saison, et vérifiez les années "
-                "couvertes.",
-                lag=lag,
-                n=x.size,
-                least=_FEWEST_SEASONS,
-            )
+        raise refusal(
+            "At lag {lag}, the series covers {n} seasons, and must vary over at least {least}.",
+            "Index it by date or by the seasons' labels, and check the years that it covers.",
+            lag=lag,
+            n=x.size,
+            least=_FEWEST_SEASONS,
         )
 
 

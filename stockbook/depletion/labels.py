@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, verbatim
 from stockbook.data.season_units import NUMBERS, amount
 from stockbook.data.seasons import Seasons
 
@@ -68,29 +68,29 @@ class Names:
 
 
 VARIANT_LABELS = {
-    "independent": say("independent seasons", "saisons indépendantes"),
-    "informed": say("N1 informed by exploitation", "N1 informé par l'exploitation"),
-    "shared": say("shared q and CV", "q et CV communs"),
-    "hierarchical": say("hierarchical q", "q hiérarchique"),
+    "independent": say("independent seasons"),
+    "informed": say("N1 informed by exploitation"),
+    "shared": say("shared q and CV"),
+    "hierarchical": say("hierarchical q"),
 }
-METHOD_LABELS = {"leslie": say("Leslie", "Leslie"), "delury": say("DeLury", "DeLury")}
+METHOD_LABELS = {"leslie": say("Leslie"), "delury": say("DeLury")}
 QUANTITY_LABELS = {
-    "N1": say("Initial numbers N1", "Effectif initial N1"),
-    "R": say("Second recruitment R", "Second recrutement R"),
-    "recruitment": say("Total recruitment", "Recrutement total"),
-    "alpha_R": say("R / N1", "R / N1"),
-    "q": say("Catchability q", "Capturabilité q"),
-    "cv": say("CV of the index", "CV de l'indice"),
-    "cv_process": say("CV of process error", "CV de l'erreur de processus"),
-    "h": say("Expected exploitation h", "Exploitation attendue h"),
-    "q_spread": say("Spread of ln q between seasons", "Écart type de ln q entre saisons"),
-    "exploitation": say("Exploitation rate", "Taux d'exploitation"),
-    "escapement": say("Escapement (numbers)", "Échappement (effectif)"),
-    "escapement_share": say("Escapement / without fishing", "Échappement / sans pêche"),
-    "depletion": say("Escapement / recruitment", "Échappement / recrutement"),
-    "R2": say("R²", "R²"),
+    "N1": say("Initial numbers N1"),
+    "R": say("Second recruitment R"),
+    "recruitment": say("Total recruitment"),
+    "alpha_R": say("R / N1"),
+    "q": say("Catchability q"),
+    "cv": say("CV of the index"),
+    "cv_process": say("CV of process error"),
+    "h": say("Expected exploitation h"),
+    "q_spread": say("Spread of ln q between seasons"),
+    "exploitation": say("Exploitation rate"),
+    "escapement": say("Escapement (numbers)"),
+    "escapement_share": say("Escapement / without fishing"),
+    "depletion": say("Escapement / recruitment"),
+    "R2": say("R²"),
 }
-DEPLETION = say("Strength of depletion", "Intensité de la déplétion")
+DEPLETION = say("Strength of depletion")
 
 
 def quantity_labels(
@@ -98,31 +98,30 @@ def quantity_labels(
 ) -> dict[str, Text]:
     """For abundances in `unit`, which are also given in `weight_unit`."""
     weighed = {
-        "B1": say("Initial biomass", "Biomasse initiale"),
-        "escapement_weight": say("Escapement", "Échappement"),
+        "B1": say("Initial biomass"),
+        "escapement_weight": say("Escapement"),
     }
     if unit != NUMBERS:
         weight_unit = unit
         weighed |= {key: QUANTITY_LABELS[key] for key in ("R", "recruitment")}
-        weighed["N1"] = say("Initial biomass N1", "Biomasse initiale N1")
+        weighed["N1"] = say("Initial biomass N1")
         weighed["escapement"] = weighed["escapement_weight"]
     labels = {key: with_unit(each, str(weight_unit)) for key, each in weighed.items()}
     if equal_errors:
-        labels["cv"] = say("CV of both errors", "CV des deux erreurs")
+        labels["cv"] = say("CV of both errors")
     return QUANTITY_LABELS | labels
 
 
 def with_unit(label: Text, unit: str) -> Text:
     """A label followed by its unit."""
-    shown = say("numbers", "effectif") if unit == NUMBERS else unit
-    return say("{label} ({unit})", "{label} ({unit})", label=label, unit=shown)
+    shown = say("numbers") if unit == NUMBERS else unit
+    return say("{label} ({unit})", label=label, unit=shown)
 
 
 def estimate_in_words(values: Any, seasons: Seasons, weights: Any, step: int) -> Text:
     """An abundance with its interval, and its weight in that step if `weights` are known."""
     text = say(
         "{estimate} ({low} to {high})",
-        "{estimate} ({low} à {high})",
         estimate=amount(values[0], seasons.unit),
         low=values[1],
         high=values[2],
@@ -130,7 +129,7 @@ def estimate_in_words(values: Any, seasons: Seasons, weights: Any, step: int) ->
     if weights is None:
         return text
     weighed = amount(values[0] * weights[step], str(seasons._weight_unit))
-    return say("{text}, or {weighed}", "{text}, soit {weighed}", text=text, weighed=weighed)
+    return say("{text}, or {weighed}", text=text, weighed=weighed)
 
 
 def key_labels(keys: Iterable[str], known: Mapping[str, Text]) -> dict[str, Text]:
@@ -138,8 +137,6 @@ def key_labels(keys: Iterable[str], known: Mapping[str, Text]) -> dict[str, Text
     labels = {}
     for key in keys:
         name, bracket, rest = key.partition("[")
-        label = known.get(name, Text(name, name))
-        labels[key] = (
-            say("{name} [{rest}", "{name} [{rest}", name=label, rest=rest) if bracket else label
-        )
+        label = known.get(name, verbatim(name))
+        labels[key] = say("{name} [{rest}", name=label, rest=rest) if bracket else label
     return labels

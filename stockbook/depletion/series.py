@@ -48,7 +48,6 @@ def zero_index_notes(seasons: Seasons) -> list[Text]:
     zeros = (seasons.index == 0).any(axis=1)
     note = say(
         "Zero has no logarithm, so the index is treated as missing in {places}.",
-        "Zéro n'a pas de logarithme : l'indice est traité comme manquant pour {places}.",
         places=places(zeros.index[zeros]),
     )
     return [note] if zeros.any() else []

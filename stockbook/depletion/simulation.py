@@ -51,7 +51,7 @@ class Simulation(Result):
         return super().tables() | own | extra
 
     def _title(self) -> Text:
-        return say("{name}: true values", "{name} : vraies valeurs", name=self.seasons.name)
+        return say("{name}: true values", name=self.seasons.name)
 
     def _body(self) -> list[Block]:
         shown = self.truth[["N1", "R", "q", "exploitation", "escapement"]]
@@ -213,13 +213,9 @@ def example_seasons(*, seed: int = 2) -> Simulation:
         cv=0.1,
         dates=dates,
         arrival=OCTOPUS_ARRIVAL,
-        name=str(say("Simulated octopus", "Poulpe simulé")),
+        name=str(say("Simulated octopus")),
         seed=seed,
     )
-    credit = say(
-        "Only the season dates are real: {source}",
-        "Seules les dates des saisons sont réelles : {source}",
-        source=dates.attrs["source"],
-    )
+    credit = say("Only the season dates are real: {source}", source=dates.attrs["source"])
     seasons = simulation.seasons._with(notes=(credit,))
     return replace(simulation, seasons=seasons, environment=upwelling, notes=(credit,))

@@ -53,19 +53,18 @@ class Study(Result):
     def _title(self) -> Text:
         return say(
             "Simulation study of N1 (replicates a scenario: {n})",
-            "Étude de N1 par simulation (répliques par scénario : {n})",
             n=self.record.settings["replicates"],
         )
 
     def _body(self) -> list[Block]:
         labels = {
-            "scenario": say("Scenario", "Scénario"),
-            "mse": say("MSE of ln N1", "EQM de ln N1"),
-            "relative_error": say("Relative error", "Erreur relative"),
-            "median_error": say("Error of the median", "Erreur de la médiane"),
-            "coverage": say("Coverage", "Couverture"),
-            "converged": say("Converged", "Convergence"),
-            "weak": say("Too weak", "Trop faible"),
+            "scenario": say("Scenario"),
+            "mse": say("MSE of ln N1"),
+            "relative_error": say("Relative error"),
+            "median_error": say("Error of the median"),
+            "coverage": say("Coverage"),
+            "converged": say("Converged"),
+            "weak": say("Too weak"),
         }
         return [table(self.summary(), self._title(), labels=labels, digits=2)]
 
@@ -103,7 +102,7 @@ def simulation_study(
         for name, scenario in named.items()
         for replicate, own in enumerate(seeds, start=1)
     }
-    rows = run_batch(_score, jobs.values(), say("Simulation study", "Simulations"), executor)
+    rows = run_batch(_score, jobs.values(), say("Simulation study"), executor)
     scores = pd.concat(
         dict(zip(jobs, rows, strict=True)), names=["scenario", "replicate", "quantity"]
     )
@@ -155,15 +154,13 @@ def _score(job: _Job) -> pd.DataFrame:
 
 
 def _convergence_check(converged: pd.Series) -> Check:
-    label = say("Convergence of the fits", "Convergence des ajustements")
+    label = say("Convergence of the fits")
     if converged.all():
-        message = say("Every fit converged.", "Tous les ajustements ont convergé.")
+        message = say("Every fit converged.")
         return Check("convergence", label, "pass", 1.0, message)
     message = say(
-        "{n} of {total} fits did not converge, in scenarios {names}. They are scored like the "
-        "others: read those rows with caution, or narrow their priors.",
-        "{n} ajustements sur {total} n'ont pas convergé, dans les scénarios {names}. Ils sont "
-        "notés comme les autres : lisez ces lignes avec prudence, ou resserrez les lois a priori.",
+        "{n} of {total} fits did not converge, in scenarios {names}.",
+        "They are scored like the others: read those rows with caution, or narrow their priors.",
         n=int((~converged).sum()),
         total=len(converged),
         names=list(converged.index[~converged].unique("scenario")),

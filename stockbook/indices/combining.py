@@ -10,21 +10,21 @@ import pandas as pd
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
 from stockbook.core.blocks import Block, table
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say, year_ranges
+from stockbook.core.language import Text, number, refusal, say, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
+from stockbook.core.symbols import index_label
 from stockbook.data.index_inputs import indices_and_cvs
 from stockbook.data.logbook import warned
-from stockbook.data.stock import Stock, index_label
+from stockbook.data.stock import Stock
 
 SCENARIO_LABELS = {
-    "none": say("No creep", "Sans dérive"),
-    "optimistic": say("Optimistic", "Optimiste"),
-    "middle": say("Middle", "Intermédiaire"),
-    "pessimistic": say("Pessimistic", "Pessimiste"),
+    "none": say("No creep"),
+    "optimistic": say("Optimistic"),
+    "middle": say("Middle"),
+    "pessimistic": say("Pessimistic"),
 }
 
 
@@ -55,29 +55,29 @@ class CombinedIndex(Result):
         return super().tables() | {name: getattr(self, name) for name in names}
 
     def _title(self) -> Text:
-        return say("Combined abundance index", "Indice d'abondance combiné")
+        return say("Combined abundance index")
 
     def _body(self) -> list[Block]:
         labels = SCENARIO_LABELS | {
-            "index": say("Index", "Indice"),
-            "cv": say("CV", "CV"),
-            "n_series": say("Series averaged", "Séries moyennées"),
-            "series": say("Series", "Série"),
-            "used": say("Used", "Retenue"),
-            "onto": say("Rescaled to", "Calée sur"),
-            "shared_years": say("Shared years", "Années communes"),
-            "multiplier": say("Multiplier", "Multiplicateur"),
-            "correlation": say("Correlation", "Corrélation"),
+            "index": say("Index"),
+            "cv": say("CV"),
+            "n_series": say("Series averaged"),
+            "series": say("Series"),
+            "used": say("Used"),
+            "onto": say("Rescaled to"),
+            "shared_years": say("Shared years"),
+            "multiplier": say("Multiplier"),
+            "correlation": say("Correlation"),
         }
         names = {name: index_label(name) for name in self.inputs}
         known = self.index.dropna(axis=1, how="all")
         blocks: list[Block] = [table(known, self._title(), labels=labels, folded=len(known) > 12)]
         if len(self.rates):
-            caption = say("Creep, in % a year", "Dérive de la puissance de pêche, en % par an")
+            caption = say("Creep, in % a year")
             blocks.append(table(100 * self.rates, caption, labels=labels, row_labels=names))
         if len(self.scaling):
             scaling = self.scaling.assign(onto=[str(index_label(n)) for n in self.scaling["onto"]])
-            caption = say("Rescaling", "Mise à l'échelle")
+            caption = say("Rescaling")
             blocks.append(table(scaling, caption, labels=labels, row_labels=names))
         return blocks
 
@@ -148,9 +148,7 @@ def combine_indices(
         index.attrs["simulated"] = True
     smoothing = say(
         "Smoothing makes neighbouring years alike, so a model fitted to this index looks more "
-        "precise than it is. The CVs are those before smoothing.",
-        "Le lissage rapproche les années voisines : un modèle ajusté à cet indice paraît plus "
-        "précis qu'il ne l'est. Les CV sont ceux d'avant le lissage.",
+        "precise than it is. The CVs are those before smoothing."
     )
     settings = {
         "reference": stages[-1][1][0],
@@ -192,13 +190,10 @@ def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tupl
         series, cvs = indices_and_cvs(indices)
     empty = [name for name, values in series.items() if not (values.to_numpy() > 0).any()]
     if empty or not series:
-        raise DataError(
-            say(
-                "Give one or more series, each with a value above zero. Remove: {names}.",
-                "Donnez une ou plusieurs séries, chacune avec une valeur positive. "
-                "Retirez : {names}.",
-                names=empty or "–",
-            )
+        raise refusal(
+            "Give one or more series, each with a value above zero.",
+            "Remove: {names}.",
+            names=empty or "–",
         )
     spans = np.concatenate([v.index.to_numpy()[v.to_numpy() >= 0] for v in series.values()])
     years = pd.Index(np.arange(spans.min(), spans.max() + 1), name="year")
@@ -206,7 +201,6 @@ def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tupl
     notes = [
         say(
             "Index “{name}” is zero in {years}, which is treated as missing.",
-            "L'indice « {name} » est nul en {years} : ces valeurs sont tenues pour manquantes.",
             name=name,
             years=year_ranges(years[zero]),
         )
@@ -222,7 +216,7 @@ def _rates(name: str, given: Any, years: np.ndarray) -> dict[str, float]:
     """The rate of each scenario for one series, and the one used."""
 
     def rate(value: Any) -> float:
-        label = say("The creep of {n} (0.02 for 2%)", "La dérive de {n} (0.02 pour 2 %)", n=name)
+        label = say("The creep of {n} (0.02 for 2%)", n=name)
         return real_number(str(label), value, above=-_LARGEST_CREEP, below=_LARGEST_CREEP)
 
     if isinstance(given, list | tuple) and len(given) == len(SCENARIOS):
@@ -241,13 +235,9 @@ def _stages(names: list[str], merge: Any, reference: Any) -> list[tuple[str, lis
     for group, members in instance_of("merge", merge or {}, Mapping, example).items():  # type: ignore[type-abstract]
         listed = isinstance(members, list | tuple) and len(members) > 0
         if not listed or group in names:
-            raise DataError(
-                say(
-                    "merge needs a new name and a list of series for each group, as in {example}.",
-                    "merge demande un nouveau nom et une liste de séries par groupe, "
-                    "comme {example}.",
-                    example=example,
-                )
+            raise refusal(
+                "merge needs a new name and a list of series for each group, as in {example}.",
+                example=example,
             )
         for member in members:
             left.remove(one_of("merge", member, left))
@@ -295,16 +285,15 @@ class _Combination:
             return 1.0
         shared = ~np.isnan(current[name] * current[anchor])
         if not shared.any():
-            raise DataError(
-                say(
-                    "“{name}” shares no year with “{anchor}”, so they cannot be put on one scale. "
+            raise refusal(
+                "“{name}” shares no year with “{anchor}”, so they cannot be put on one scale.",
+                to_type(
                     "Drop it, or combine it first with a series that overlaps both, using merge=.",
-                    "« {name} » n'a aucune année en commun avec « {anchor} » : impossible de les "
-                    "mettre à la même échelle. Retirez-la, ou fusionnez-la d'abord, par merge=, "
-                    "avec une série qui recouvre les deux.",
-                    name=name,
-                    anchor=anchor,
-                )
+                    "merge",
+                    plain="Drop it.",
+                ),
+                name=name,
+                anchor=anchor,
             )
         own, target = current[name][shared], current[anchor][shared]
         self._pairs[name] = anchor, own, target, float(target.mean() / own.mean())
@@ -335,35 +324,29 @@ def _checks(links: Mapping[str, tuple[str, int, float, float]]) -> tuple[Check, 
         return ()
     fewest = min(link[1] for link in links.values())
     thin = [index_label(name) for name, link in links.items() if link[1] < _FEW_SHARED_YEARS]
-    overlap = say(
-        "Every rescaling rests on at least {n} shared years.",
-        "Chaque mise à l'échelle repose sur au moins {n} années communes.",
-        n=fewest,
-    )
+    overlap = say("Every rescaling rests on at least {n} shared years.", n=fewest)
     if thin:
         overlap = say(
-            "The scale of {names} rests on fewer than 3 shared years. Take as reference a series "
-            "that it overlaps more, or combine the two first with merge=.",
-            "L'échelle de {names} repose sur moins de 3 années communes. Prenez pour référence "
-            "une série qui la recouvre davantage, ou fusionnez d'abord les deux par merge=.",
+            "The scale of {names} rests on fewer than 3 shared years.",
+            to_type(
+                "Take as reference a series that it overlaps more, or combine the two first with "
+                "merge=.",
+                "merge",
+                plain="Take as reference a series that it overlaps more.",
+            ),
             names=thin,
         )
     lowest = min((link[3] for link in links.values() if not np.isnan(link[3])), default=np.nan)
     opposed = [index_label(name) for name, link in links.items() if link[3] < 0]
-    agreement = say(
-        "No series with 5 shared years or more runs against its reference.",
-        "Aucune série ayant au moins 5 années communes ne contredit sa référence.",
-    )
+    agreement = say("No series with 5 shared years or more runs against its reference.")
     if opposed:
         agreement = say(
-            "These series run against their reference (correlation down to {r}): {names}. An "
-            "average hides the conflict, so assess the stock with each series too.",
-            "Ces séries contredisent leur référence (corrélation jusqu'à {r}) : {names}. La "
-            "moyenne masque ce désaccord : évaluez aussi le stock avec chaque série.",
+            "These series run against their reference (correlation down to {r}): {names}.",
+            "An average hides the conflict, so assess the stock with each series too.",
             r=number(lowest, 2),
             names=opposed,
         )
-    labels = say("Shared years", "Années communes"), say("Agreement", "Concordance")
+    labels = say("Shared years"), say("Agreement")
     return (
         Check("overlap", labels[0], "warn" if thin else "pass", float(fewest), overlap),
         Check("agreement", labels[1], "warn" if opposed else "pass", lowest, agreement),

@@ -11,19 +11,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from filelock import FileLock
 
 ENTRY = "entry.py"
 _CODE = "__pycache__"
 _DIGEST = "sha256"
 _SOURCE_DATE = 1_700_000_000
-
-
-def cache_folder() -> Path:
-    """Where machine code is kept. Deleting it only costs a compilation."""
-    chosen = os.environ.get("STOCKBOOK_CACHE_DIR")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("stockbook", appauthor=False)
 
 
 @cache

@@ -25,13 +25,13 @@ from typing import Any
 
 import numpy as np
 
+from stockbook.core.catalogue import cache_folder
 from stockbook.core.errors import ignoring_warnings
 from stockbook.core.language import say
 from stockbook.core.progress import progress
 from stockbook.core.record import installed_version
 from stockbook.inference import cache
 from stockbook.inference.backend import import_quietly
-from stockbook.inference.cache import cache_folder
 
 Data = Mapping[str, np.ndarray]
 Builder = Callable[[Data], Any]
@@ -227,10 +227,7 @@ def _compile_apart(build: Builder, data: Data, start: Data, folder: Path) -> Non
 
     Code compiled in this process rounds differently, and one seed would give two results.
     """
-    label = say(
-        "Compiling the model, once on this computer",
-        "Compilation du modèle, une seule fois sur cet ordinateur",
-    )
+    label = say("Compiling the model, once on this computer")
     code = f"import sys; sys.path[:] = {sys.path!a}; import {__name__} as m; m._serve()"
     job = pickle.dumps((build, dict(data), dict(start), folder))
     pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}

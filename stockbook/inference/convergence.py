@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check
-from stockbook.core.language import Text, number, say
-from stockbook.data.symbols import symbol
+from stockbook.core.language import Text, number, say, to_type
+from stockbook.core.symbols import symbol
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -59,19 +59,18 @@ def convergence_checks(draws: Mapping[str, np.ndarray], diverging: np.ndarray) -
 
 
 def _rhat_check(rhat: float, name: str) -> Check:
-    label = say("Agreement of chains", "Accord des chaînes")
+    label = say("Agreement of chains")
     if rhat <= MAX_RHAT:
-        message = say(
-            "The chains agree: R-hat is at most {rhat}.",
-            "Les chaînes concordent : R-hat vaut au plus {rhat}.",
-            rhat=number(rhat, 4),
-        )
+        message = say("The chains agree: R-hat is at most {rhat}.", rhat=number(rhat, 4))
         return Check("rhat", label, "pass", rhat, message)
     message = say(
-        "The chains disagree on {name}: R-hat is {rhat}, above 1.01. Raise draws and tune, or "
-        "narrow the priors.",
-        "Les chaînes ne concordent pas sur {name} : R-hat vaut {rhat}, au-delà de 1,01. Augmentez "
-        "draws et tune, ou resserrez les lois a priori.",
+        "The chains disagree on {name}: R-hat is {rhat}, above 1.01.",
+        to_type(
+            "Raise draws and tune, or narrow the priors.",
+            "draws",
+            plain="Sample for longer, or narrow the priors.",
+            panel="Raise {control}, or narrow the priors.",
+        ),
         name=symbol(name),
         rhat=number_beyond(rhat, MAX_RHAT, digits=4),
     )
@@ -79,17 +78,15 @@ def _rhat_check(rhat: float, name: str) -> Check:
 
 
 def _ess_check(ess: float, name: str) -> Check:
-    label = say("Effective draws", "Tirages effectifs")
+    label = say("Effective draws")
     if ess >= MIN_ESS:
         message = say(
-            "Every quantity has at least {ess} effective draws.",
-            "Chaque grandeur compte au moins {ess} tirages effectifs.",
-            ess=number(int(ess), None),
+            "Every quantity has at least {ess} effective draws.", ess=number(int(ess), None)
         )
         return Check("ess", label, "pass", ess, message)
     message = say(
-        "{name} has only {ess} effective draws, where 400 are needed. Raise draws.",
-        "{name} ne compte que {ess} tirages effectifs, quand il en faut 400. Augmentez draws.",
+        "{name} has only {ess} effective draws, where 400 are needed.",
+        to_type("Raise draws.", "draws", plain="Sample for longer.", panel="Raise {control}."),
         name=symbol(name),
         ess=int(ess),
     )
@@ -97,15 +94,13 @@ def _ess_check(ess: float, name: str) -> Check:
 
 
 def _divergence_check(count: int, total: int) -> Check:
-    label = say("Divergences", "Transitions divergentes")
+    label = say("Divergences")
     if count == 0:
-        message = say("No draw diverged.", "Aucun tirage n'a divergé.")
+        message = say("No draw diverged.")
         return Check("divergences", label, "pass", 0.0, message)
     message = say(
-        "{count} of {total} draws diverged, so part of the posterior may have been missed. Raise "
-        "target_accept towards 0.999, or narrow the priors.",
-        "{count} tirages sur {total} ont divergé : une partie de la loi a posteriori a pu être "
-        "manquée. Portez target_accept vers 0,999, ou resserrez les lois a priori.",
+        "{count} of {total} draws diverged, so part of the posterior may have been missed.",
+        "Raise `target_accept` towards 0.999, or narrow the priors.",
         count=count,
         total=total,
     )

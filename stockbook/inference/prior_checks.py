@@ -7,7 +7,7 @@ import numpy as np
 from stockbook.core.checks import Check
 from stockbook.core.language import Text, percent, say
 from stockbook.core.priors import Prior
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import symbol
 
 # Of a posterior cut off at its mode, about 18% lies in the window beside the bound. Of a flat
 # one, 9.5% does, and of one that dies away before the bound, next to none.
@@ -44,19 +44,14 @@ def pushed_to_bound(draws: np.ndarray, prior: Prior) -> bool:
 def bound_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     """Flag a posterior that piles up against either bound of its prior."""
     share, bound = max((share_at_bound(draws, end), end) for end in prior.quantile([0, 1]))
-    label = say("Prior bounds of {name}", "Bornes a priori de {name}", name=symbol(name))
+    label = say("Prior bounds of {name}", name=symbol(name))
     if share < TOUCHING:
-        message = say(
-            "{name} stays clear of its prior's bounds.",
-            "{name} reste loin des bornes de sa loi a priori.",
-            name=symbol(name),
-        )
+        message = say("{name} stays clear of its prior's bounds.", name=symbol(name))
         return Check(f"{name}_bound", label, "pass", share, message)
     message = say(
         "{name} is piled against its prior's bound of {bound} ({share} of draws), so the result "
-        "depends on that bound. Widen the prior, or justify the bound.",
-        "{name} s'accumule contre la borne a priori {bound} ({share} des tirages) : le résultat "
-        "dépend de cette borne. Élargissez la loi a priori, ou justifiez la borne.",
+        "depends on that bound.",
+        "Widen the prior, or justify the bound.",
         name=symbol(name),
         bound=bound,
         share=percent(share),
@@ -70,7 +65,7 @@ def softened(check: Check) -> Check:
 
 
 def _information_label(name: str) -> Text:
-    return say("Information on {name}", "Information sur {name}", name=symbol(name))
+    return say("Information on {name}", name=symbol(name))
 
 
 def conflict_check(name: str, draws: np.ndarray, prior: Prior) -> Check | None:
@@ -81,10 +76,8 @@ def conflict_check(name: str, draws: np.ndarray, prior: Prior) -> Check | None:
     if median <= high and (median >= low or floor > 0 or np.isfinite(ceiling)):
         return None
     message = say(
-        "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}). Check "
-        "the prior and its unit.",
-        "Les données tirent {name} vers {median}, hors de l'intervalle a priori à 95 % ({low} à "
-        "{high}). Vérifiez la loi a priori et son unité.",
+        "The data pull {name} to {median}, outside its prior's 95% range ({low} to {high}).",
+        "Check the prior and its unit.",
         name=symbol(name),
         median=median,
         low=low,
@@ -102,17 +95,14 @@ def information_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     key, label = f"{name}_information", _information_label(name)
     if ratio > _UNINFORMED:
         message = say(
-            "The data say little about {name}: its interval is {ratio} as wide as the prior's. "
+            "The data say little about {name}: its interval is {ratio} as wide as the prior's.",
             "Justify that prior, and try others.",
-            "Les données renseignent peu sur {name} : son intervalle fait {ratio} de celui a "
-            "priori. Justifiez cette loi a priori, et essayez-en d'autres.",
             name=symbol(name),
             ratio=percent(ratio),
         )
         return Check(key, label, "warn", ratio, message)
     message = say(
         "The data narrow {name} to {ratio} of its prior's width.",
-        "Les données ramènent {name} à {ratio} de sa largeur a priori.",
         name=symbol(name),
         ratio=percent(ratio),
     )

@@ -10,9 +10,8 @@ import numpy as np
 
 from stockbook.core.arguments import real_number, whole_number
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say
 from stockbook.core.limits import MAX_CHAINS, MAX_DRAWS, MAX_STORED_VALUES
 from stockbook.core.progress import progress
 from stockbook.inference.backend import import_quietly
@@ -161,35 +160,27 @@ def run_nutpie(
 
 def _check_size(sampling: Sampling, unknowns: int) -> None:
     if not sampling._fits(unknowns):
-        raise DataError(
-            say(
-                "So many draws of {unknowns} unknowns would not fit in memory. Keep to {most} "
-                "draws in all, over every chain and with tuning.",
-                "Autant de tirages de {unknowns} inconnues ne tiendraient pas en mémoire. "
-                "Tenez-vous-en à {most} tirages en tout, toutes chaînes et réglage compris.",
-                unknowns=unknowns,
-                most=MAX_STORED_VALUES // unknowns,
-            )
+        raise refusal(
+            "So many draws of {unknowns} unknowns would not fit in memory.",
+            "Keep to {most} draws in all, over every chain and with tuning.",
+            unknowns=unknowns,
+            most=MAX_STORED_VALUES // unknowns,
         )
 
 
 def _wait(sampler: Any, share_done: Callable[[], float]) -> Any:
     try:
-        with progress(say("Sampling", "Échantillonnage")) as advance:
+        with progress(say("Sampling")) as advance:
             while True:
                 try:
                     return sampler.wait(timeout=0.1)
                 except TimeoutError:
                     advance(share_done())
     except RuntimeError as error:
-        raise DataError(
-            say(
-                "The sampler could not explore this model ({error}). The priors probably "
-                "contradict the data: check their units, and widen them.",
-                "L'échantillonneur n'a pas pu explorer ce modèle ({error}). Les lois a priori "
-                "contredisent sans doute les données : vérifiez leurs unités et élargissez-les.",
-                error=str(error).splitlines()[0],
-            )
+        raise refusal(
+            "The sampler could not explore this model ({error}).",
+            "The priors probably contradict the data: check their units, and widen them.",
+            error=str(error).splitlines()[0],
         ) from error
     except BaseException:  # nutpie would return the draws so far, as if they were a result
         sampler.cancel()

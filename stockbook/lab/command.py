@@ -14,7 +14,6 @@ def open_lab(folder: Path, *, launch: bool, jupyter_options: Sequence[str]) -> N
     print(
         say(
             "The notebooks are in {folder}. Added: {count}; none was replaced.",
-            "Les notebooks sont dans {folder}. Ajoutés : {count} ; aucun n'a été remplacé.",
             folder=folder,
             count=0 if assignment else len(shipped.lay_out(folder)),
         ),
@@ -23,11 +22,7 @@ def open_lab(folder: Path, *, launch: bool, jupyter_options: Sequence[str]) -> N
     if not launch:
         return
     print(
-        say(
-            "JupyterLab is opening in your browser. Keep this window open while you work.",
-            "JupyterLab s'ouvre dans votre navigateur. Gardez cette fenêtre ouverte pendant votre "
-            "travail.",
-        ),
+        say("JupyterLab is opening in your browser. Keep this window open while you work."),
         flush=True,
     )
     given = {option.partition("=")[0] for option in jupyter_options}

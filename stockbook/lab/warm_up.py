@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import stockbook
+from stockbook.core.catalogue import cache_folder
 from stockbook.inference import cache
 
 _BACKGROUND = "--background"
@@ -35,14 +36,14 @@ def _receipt() -> Path:
     versions = [metadata.version(name) for name in ("numba", "numpy", "scipy", "pymc", "pytensor")]
     edited = max(path.stat().st_mtime for path in Path(stockbook.__file__).parent.rglob("*.py"))
     digest = hashlib.sha256(repr((sys.version, versions, edited)).encode()).hexdigest()
-    return cache.cache_folder() / f"warm_{digest[:16]}.txt"
+    return cache_folder() / f"warm_{digest[:16]}.txt"
 
 
 def is_done() -> bool:
     """Whether every model is compiled. It imports nothing heavy."""
     with suppress(OSError, ValueError):
         names = _receipt().read_text(encoding="utf-8").split()
-        return bool(names) and all(cache.intact(cache.cache_folder() / name) for name in names)
+        return bool(names) and all(cache.intact(cache_folder() / name) for name in names)
     return False
 
 
@@ -58,7 +59,7 @@ def compile_models() -> None:
 def in_background() -> Iterator[None]:
     """Compile at the lowest priority, for no longer than the block or this process lasts."""
     is_wanted = os.environ.get("STOCKBOOK_WARM_UP") != "0"
-    if not is_wanted or is_done() or not cache.is_writable(cache.cache_folder()):
+    if not is_wanted or is_done() or not cache.is_writable(cache_folder()):
         yield
         return
     # In a group of its own, it outlives a Ctrl-C that the user then takes back.

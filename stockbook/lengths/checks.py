@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check, Status
-from stockbook.core.language import percent, say, year_ranges
+from stockbook.core.language import percent, say, to_type, year_ranges
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.curves import age_at, fitted_lines
 from stockbook.lengths.sample import Sample
 
 FEW_FISH, TOO_FEW_FISH = 200, 50
-SAMPLE_SIZE = say("Number of fish", "Nombre de poissons")
-_LINF = say("Fish longer than L∞", "Poissons plus longs que L∞")
+SAMPLE_SIZE = say("Number of fish")
+_LINF = say("Fish longer than L∞")
 
 
 def length_checks(
@@ -29,13 +29,11 @@ def length_checks(
 
 def ratio_check(life: LifeHistory) -> Check:
     """M/K outside the range of nearly all fishes points to a slip in one of them."""
-    label, ratio = say("Plausible M/K", "M/K plausible"), life.central(["M_K"])["M_K"]
+    label, ratio = say("Plausible M/K"), life.central(["M_K"])["M_K"]
     if 0.4 <= ratio <= 5:
-        return Check("M_K", label, "pass", ratio, say("M/K is {r}.", "M/K vaut {r}.", r=ratio))
+        return Check("M_K", label, "pass", ratio, say("M/K is {r}.", r=ratio))
     message = say(
-        "M/K is {r}, outside the usual 0.4 to 5. Check that M and K are both per year.",
-        "M/K vaut {r}, hors de la plage usuelle de 0,4 à 5. Vérifiez que M et K sont annuels.",
-        r=ratio,
+        "M/K is {r}, outside the usual 0.4 to 5.", "Check that M and K are both per year.", r=ratio
     )
     return Check("M_K", label, "warn", ratio, message)
 
@@ -46,14 +44,12 @@ def precision_checks(estimates: pd.DataFrame) -> list[Check]:
         return []
     _, lower, upper = estimates.loc["SPR"]
     message = say(
-        "The SPR may be anywhere from {lower} to {upper}, so the state of the stock is not known. "
+        "The SPR may be anywhere from {lower} to {upper}, so the state of the stock is not known.",
         "Better knowledge of the input that drives the result would help most.",
-        "Le SPR peut aller de {lower} à {upper} : l'état du stock n'est pas connu. Mieux connaître "
-        "l'entrée dont dépend surtout le résultat aiderait le plus.",
         lower=lower,
         upper=upper,
     )
-    label, vague = say("Precision", "Précision"), lower < 0.4 and upper - lower > 0.6
+    label, vague = say("Precision"), lower < 0.4 and upper - lower > 0.6
     return [Check("precision", label, "warn", upper - lower, message)] if vague else []
 
 
@@ -61,12 +57,12 @@ def thin_years(years: Mapping[int | None, Sample]) -> list[Check]:
     """A warning if a year before the last has few fish."""
     thin = [year for year, each in list(years.items())[:-1] if year and each.measured < FEW_FISH]
     message = say(
-        "Fewer than {n} fish were measured in {years}. Do not read a trend into those years.",
-        "Moins de {n} poissons ont été mesurés en {years}. N'en tirez aucune tendance.",
+        "Fewer than {n} fish were measured in {years}.",
+        "Do not read a trend into those years.",
         n=FEW_FISH,
         years=year_ranges(thin),
     )
-    label = say("Earlier years", "Années antérieures")
+    label = say("Earlier years")
     return [Check("earlier_years", label, "warn", len(thin), message)] if thin else []
 
 
@@ -75,12 +71,11 @@ def open_class_checks(sample: Sample) -> list[Check]:
     share = float(sample.shares[-1])
     message = say(
         "{share} of the fish are in the open last class, and are taken at its start, so they seem "
-        "shorter than they are. Use their real lengths.",
-        "{share} des poissons sont dans la dernière classe, ouverte, et comptés à son début : ils "
-        "paraissent trop petits. Utilisez leurs tailles réelles.",
+        "shorter than they are.",
+        "Use their real lengths.",
         share=percent(share),
     )
-    label = say("Plus group", "Groupe plus")
+    label = say("Plus group")
     faulty = sample.open_ended and share > 0.01
     return [Check("plus_group", label, "warn", share, message)] if faulty else []
 
@@ -91,32 +86,32 @@ def _size_check(sample: Sample) -> Check:
         status = "pass" if sample.independent >= FEW_FISH else "warn"
         message = say(
             "The counts have decimals, so the number of fish measured is unknown, and {n} is "
-            "assumed. Use the numbers actually measured, or give their total with measured=.",
-            "Les effectifs ont des décimales : le nombre de poissons mesurés est inconnu, et "
-            "supposé égal à {n}. Utilisez les effectifs réellement mesurés, ou donnez leur total "
-            "par measured=.",
+            "assumed.",
+            to_type(
+                "Use the numbers actually measured, or give their total with measured=.",
+                "measured",
+                plain="Use the numbers actually measured.",
+            ),
             n=round(sample.independent),
         )
         return Check("sample_size", SAMPLE_SIZE, status, np.nan, message)
     n = round(sample.measured)
     if min(n, round(sample.independent)) >= FEW_FISH:
-        message = say("{n} fish were measured.", "{n} poissons ont été mesurés.", n=n)
+        message = say("{n} fish were measured.", n=n)
         return Check("sample_size", SAMPLE_SIZE, "pass", n, message)
     if n >= FEW_FISH:
         message = say(
             "{n} fish were measured, but a few stand for most of the catch, so they are worth only "
-            "{worth}. Measure more where the catch is largest.",
-            "{n} poissons ont été mesurés, mais quelques-uns représentent l'essentiel des captures "
-            ": ils n'en valent que {worth}. Mesurez davantage là où les captures sont fortes.",
+            "{worth}.",
+            "Measure more where the catch is largest.",
             n=n,
             worth=round(sample.independent),
         )
     else:
         message = say(
-            "Only {n} fish were measured, and at least {least} are needed. Measure more, or pool "
-            "years. If the counts are percentages or thousands, give measured=.",
-            "Seuls {n} poissons ont été mesurés, et il en faut au moins {least}. Mesurez-en plus, "
-            "ou regroupez des années. Pour des pourcentages ou des milliers, donnez measured=.",
+            "Only {n} fish were measured, and at least {least} are needed.",
+            "Measure more, or pool years.",
+            to_type("If the counts are percentages or thousands, give measured=.", "measured"),
             n=n,
             least=FEW_FISH,
         )
@@ -129,8 +124,6 @@ def _linf_check(sample: Sample, Linf: float, lost: float) -> Check:
     found = say(
         "{share} of the fish are longer than L∞ ({Linf} cm), and the longest class starts at "
         "{longest} cm.",
-        "{share} des poissons dépassent L∞ ({Linf} cm), et la plus grande classe commence à "
-        "{longest} cm.",
         share=percent(share),
         Linf=Linf,
         longest=longest,
@@ -138,19 +131,17 @@ def _linf_check(sample: Sample, Linf: float, lost: float) -> Check:
     # Individuals vary about L∞, so a few beyond it are expected.
     if share > 0.02 or longest > 1.3 * Linf:
         message = say(
-            "{found} If L∞ is too low, fishing seems lighter than it is. Check L∞, the longest "
-            "fish, and that both are the same kind of length (total or fork).",
-            "{found} Un L∞ trop bas fait paraître la pêche plus légère qu'elle n'est. Vérifiez L∞, "
-            "les plus grands poissons, et le type de longueur (totale ou à la fourche).",
+            "{found} If L∞ is too low, fishing seems lighter than it is.",
+            "Check L∞, the longest fish, and that both are the same kind of length (total or "
+            "fork).",
             found=found,
         )
         return Check("Linf", _LINF, "fail" if share > 0.2 else "warn", share, message)
     if lost > 0.1:
         message = say(
             "{lost} of the prior of L∞ lies below the classes used, and is left out of the "
-            "intervals. Raise the prior, or stop at a shorter class.",
-            "{lost} de la loi a priori de L∞ est sous les classes utilisées, et n'entre pas dans "
-            "les intervalles. Relevez cette loi, ou arrêtez-vous à une classe plus petite.",
+            "intervals.",
+            "Raise the prior, or stop at a shorter class.",
             lost=percent(lost),
         )
         return Check("Linf", _LINF, "warn", share, message)
@@ -177,29 +168,23 @@ def _modes(sample: Sample, Linf: float) -> list[float]:
 
 
 def _modes_check(sample: Sample, Linf: float) -> Check:
-    label, modes = say("Modes and pulses", "Modes et pics"), _modes(sample, Linf)
+    label, modes = say("Modes and pulses"), _modes(sample, Linf)
     ratio, score = _steepening(sample, Linf)
     if len(modes) == 1 and ratio < 0.6 and score < -3:
         message = say(
             "The peak at {at} cm falls away much faster than the larger fish do. A recruitment "
-            "pulse, or a gear that takes small fish, would pass for heavy fishing. Pool several "
-            "years, and look at each fleet.",
-            "Le pic de {at} cm retombe bien plus vite que les grandes tailles. Un pic de "
-            "recrutement, ou un engin à petits poissons, passerait pour une pêche intense. "
-            "Regroupez plusieurs années, et examinez chaque flottille.",
+            "pulse, or a gear that takes small fish, would pass for heavy fishing.",
+            "Pool several years, and look at each fleet.",
             at=modes[0],
         )
         return Check("modes", label, "warn", 1, message)
     if len(modes) == 1:
-        message = say("One mode, at {at} cm.", "Un seul mode, à {at} cm.", at=modes[0])
+        message = say("One mode, at {at} cm.", at=modes[0])
         return Check("modes", label, "pass", 1, message)
     message = say(
         "There are modes at {at} cm: a recruitment pulse, a short sampling season or gears that "
-        "take different sizes. The method assumes a steady stock. Pool whole years, and raise "
-        "each fleet's samples to its catch.",
-        "Il y a des modes à {at} cm : pic de recrutement, échantillonnage trop bref ou engins "
-        "prenant des tailles différentes. La méthode suppose un stock stable. Regroupez des années "
-        "entières, et extrapolez les échantillons de chaque flottille à ses captures.",
+        "take different sizes. The method assumes a steady stock.",
+        "Pool whole years, and raise each fleet's samples to its catch.",
         at=[round(mode) for mode in modes] if Linf > 20 else modes,
     )
     return Check("modes", label, "warn", len(modes), message)
@@ -207,7 +192,7 @@ def _modes_check(sample: Sample, Linf: float) -> Check:
 
 def _pulse_check(years: Mapping[int | None, Sample], used: tuple[int, ...]) -> Check:
     """Whether a year that is used has far more small fish than is usual."""
-    label = say("Steady recruitment", "Recrutement stable")
+    label = say("Steady recruitment")
     small = float(np.median([each.quantile(0.2) for each in years.values()]))
     shares, excess = {}, {}
     for year, each in years.items():
@@ -216,7 +201,6 @@ def _pulse_check(years: Mapping[int | None, Sample], used: tuple[int, ...]) -> C
     worst = max(used, key=excess.__getitem__)
     found = say(
         "{share} of the fish of {year} are under {small} cm, against 20% in a usual year.",
-        "{share} des poissons de {year} font moins de {small} cm, contre 20 % d'ordinaire.",
         share=percent(shares[worst]),
         year=worst,
         small=small,
@@ -224,10 +208,8 @@ def _pulse_check(years: Mapping[int | None, Sample], used: tuple[int, ...]) -> C
     if excess[worst] < 0.33:
         return Check("recruitment_pulse", label, "pass", shares[worst], found)
     message = say(
-        "{found} A strong year class, or a finer mesh, passes for heavier fishing. Compare with "
-        "the other years before concluding.",
-        "{found} Une forte classe d'âge, ou un maillage plus fin, passe pour une pêche plus "
-        "intense. Comparez aux autres années avant de conclure.",
+        "{found} A strong year class, or a finer mesh, passes for heavier fishing.",
+        "Compare with the other years before concluding.",
         found=found,
     )
     return Check("recruitment_pulse", label, "warn", shares[worst], message)
@@ -253,32 +235,23 @@ def _steepening(sample: Sample, Linf: float) -> tuple[float, float]:
 
 
 def _dome_check(sample: Sample, Linf: float) -> Check:
-    label = say("Dome-shaped selectivity", "Sélectivité en dôme")
+    label = say("Dome-shaped selectivity")
     (ratio, score), reach = _steepening(sample, Linf), sample.quantile(0.99) / Linf
     if ratio > 1.6 and score > 2.5:
         sign = say(
-            "The longest fish vanish {ratio} times as fast as those of middle size.",
-            "Les plus grands poissons disparaissent {ratio} fois plus vite que les moyens.",
-            ratio=ratio,
+            "The longest fish vanish {ratio} times as fast as those of middle size.", ratio=ratio
         )
     elif reach < 0.65 and not sample.open_ended:
-        sign = say(
-            "Hardly any fish exceeds {reach} of L∞.",
-            "Presque aucun poisson ne dépasse {reach} de L∞.",
-            reach=percent(reach),
-        )
+        sign = say("Hardly any fish exceeds {reach} of L∞.", reach=percent(reach))
     else:
         message = say(
-            "No sign that large fish escape the gear, though lengths alone cannot rule it out.",
-            "Rien n'indique que les grands poissons échappent à l'engin, mais les tailles seules "
-            "ne peuvent l'exclure.",
+            "No sign that large fish escape the gear, though lengths alone cannot rule it out."
         )
         return Check("dome", label, "pass", ratio, message)
     message = say(
         "{sign} They may escape the gear or live elsewhere, or L∞ may be too high. Fishing would "
-        "then be lighter than it seems. Compare with a gear that takes large fish.",
-        "{sign} Ils échappent peut-être à l'engin ou vivent ailleurs, ou L∞ est trop élevé. La "
-        "pêche serait alors plus légère qu'il n'y paraît. Comparez à un engin qui les prend.",
+        "then be lighter than it seems.",
+        "Compare with a gear that takes large fish.",
         sign=sign,
     )
     return Check("dome", label, "warn", ratio, message)

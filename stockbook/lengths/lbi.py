@@ -68,34 +68,34 @@ def share_above(sizes: np.ndarray, counts: np.ndarray, length: ArrayLike) -> np.
 
 
 RATIOS = {
-    "Lc_Lmat": say("Lc/Lmat", "Lc/Lmat"),
-    "L25_Lmat": say("L25/Lmat", "L25/Lmat"),
-    "Lmax5_Linf": say("Lmax5/L∞", "Lmax5/L∞"),
-    "Pmega": say("Pmega", "Pmega"),
-    "Lmean_Lopt": say("Lmean/Lopt", "Lmoy/Lopt"),
-    "Lmean_LFM": say("Lmean/L(F=M)", "Lmoy/L(F=M)"),
+    "Lc_Lmat": say("Lc/Lmat"),
+    "L25_Lmat": say("L25/Lmat"),
+    "Lmax5_Linf": say("Lmax5/L∞"),
+    "Pmega": say("Pmega"),
+    "Lmean_Lopt": say("Lmean/Lopt"),
+    "Lmean_LFM": say("Lmean/L(F=M)"),
 }
 LIGHTS = {
-    "green": say("Met", "Atteint"),
-    "amber": say("Uncertain", "Incertain"),
-    "red": say("Missed", "Manqué"),
+    "green": say("Met"),
+    "amber": say("Uncertain"),
+    "red": say("Missed"),
 }
-_YOUNG, _LARGE = say("Immature fish", "Immatures"), say("Large fish", "Grands poissons")
+_YOUNG, _LARGE = say("Immature fish"), say("Large fish")
 _AIMS = {
     "Lc_Lmat": _YOUNG,
     "L25_Lmat": _YOUNG,
     "Lmax5_Linf": _LARGE,
     "Pmega": _LARGE,
-    "Lmean_Lopt": say("Best yield", "Rendement optimal"),
-    "Lmean_LFM": say("F below M", "F inférieur à M"),
+    "Lmean_Lopt": say("Best yield"),
+    "Lmean_LFM": say("F below M"),
 }
 _LENGTHS = {
-    "Lc": say("Length at first capture, Lc (cm)", "Taille de première capture, Lc (cm)"),
-    "Lmean": say("Mean length from Lc (cm)", "Taille moyenne à partir de Lc (cm)"),
-    "L25": say("First quartile, L25 (cm)", "Premier quartile, L25 (cm)"),
-    "Lmax5": say("Mean of the largest 5% (cm)", "Moyenne des 5 % les plus grands (cm)"),
-    "LFM": say("Mean length if F = M (cm)", "Taille moyenne si F = M (cm)"),
-    "Lopt": say("Optimal length, Lopt (cm)", "Taille optimale, Lopt (cm)"),
+    "Lc": say("Length at first capture, Lc (cm)"),
+    "Lmean": say("Mean length from Lc (cm)"),
+    "L25": say("First quartile, L25 (cm)"),
+    "Lmax5": say("Mean of the largest 5% (cm)"),
+    "LFM": say("Mean length if F = M (cm)"),
+    "Lopt": say("Optimal length, Lopt (cm)"),
 }
 _TONES = {"green": "pass", "amber": "warn", "red": "fail"}
 
@@ -120,7 +120,7 @@ class Indicators(YearlyResult):
         return super().tables() | {"lights": self.lights()}
 
     def _method(self) -> Text:
-        return say("Length indicators", "Indicateurs de taille")
+        return say("Length indicators")
 
     def _labels(self) -> Mapping[str, Text]:
         return LABELS | RATIOS | _LENGTHS
@@ -129,14 +129,11 @@ class Indicators(YearlyResult):
         last = self.lights().iloc[-1].tolist()
         tally = say(
             "Of {n} targets: {green} met, {red} missed and {amber} uncertain.",
-            "Sur {n} cibles : {green} atteinte(s), {red} manquée(s) et {amber} incertaine(s).",
             n=len(last),
             **{light: last.count(light) for light in LIGHTS},
         )
         mean = say(
             "The mean length is {ratio} of that expected at F = M. Below 1 points to overfishing.",
-            "La taille moyenne vaut {ratio} de celle attendue à F = M. Moins de 1 signale une "
-            "surpêche.",
             ratio=self._figure("Lmean_LFM"),
         )
         return sentences([tally, mean])
@@ -149,10 +146,10 @@ class Indicators(YearlyResult):
         )
         shown.insert(0, "aim", [str(_AIMS[name]) for name in names])
         labels = {
-            "quantity": say("Indicator", "Indicateur"),
-            "aim": say("Concerns", "Objet"),
-            "target": say("Target", "Cible"),
-            "light": say("Status", "État"),
+            "quantity": say("Indicator"),
+            "aim": say("Concerns"),
+            "target": say("Target"),
+            "light": say("Status"),
         }
         tones = [_TONES[each] for each in last]
         blocks: list[Block] = [
@@ -161,9 +158,9 @@ class Indicators(YearlyResult):
         if len(lights) > 1:
             words = lights.map(lambda light: f" ({str(LIGHTS[light]).lower()})")
             cells = self.by_year()[names].map(format_cell) + words
-            caption = say("Indicators by year", "Indicateurs par année")
+            caption = say("Indicators by year")
             blocks.append(table(cells, caption, labels=RATIOS, exact=self.by_year()))
-        caption = say("The lengths behind the indicators", "Les tailles à la base des indicateurs")
+        caption = say("The lengths behind the indicators")
         lengths = self.estimates.loc[list(_LENGTHS)]
         return [*blocks, table(lengths, caption, labels=LABELS, row_labels=_LENGTHS, folded=True)]
 
@@ -203,9 +200,7 @@ def indicators(
         for year, sample in samples.items()
     }
     quantities = list(spreads[last].central)
-    note = say(
-        "M/K is not given, and is taken as 1.5.", "M/K n'est pas donné, et est pris égal à 1,5."
-    )
+    note = say("M/K is not given, and is taken as 1.5.")
     settings = {"first_capture": first_capture, "recruitment_sd": recruitment_sd}
     return Indicators(
         record=record_of("indicators", lengths, life, seed, **settings),

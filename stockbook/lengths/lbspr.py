@@ -9,9 +9,8 @@ import pandas as pd
 from stockbook.core.arguments import chosen_seed, one_of, real_number
 from stockbook.core.blocks import Block, table
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, percent, probability, say
+from stockbook.core.language import Text, number, percent, probability, refusal, say
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.data.logbook import warned
@@ -161,21 +160,17 @@ def most_likely(
 
 def fit_check(observed: np.ndarray, fitted: np.ndarray, fish: float) -> Check:
     """The largest gap between the cumulative shares, beyond what sampling explains."""
-    label = say("Fit to the lengths", "Ajustement aux tailles")
+    label = say("Fit to the lengths")
     gap = float(np.abs(np.cumsum(observed - fitted)).max())
     found = say(
-        "The observed and fitted cumulative shares differ by at most {gap}.",
-        "Les fréquences cumulées observées et ajustées diffèrent d'au plus {gap}.",
-        gap=percent(gap),
+        "The observed and fitted cumulative shares differ by at most {gap}.", gap=percent(gap)
     )
     excess = gap - 1 / np.sqrt(fish)
     if excess < 0.02:
         return Check("fit", label, "pass", gap, found)
     message = say(
-        "{found} A steady stock with this life history would not give these lengths. Look for a "
-        "recruitment pulse or mixed gears, and check L∞ and M/K.",
-        "{found} Un stock stable ayant ces paramètres ne donnerait pas ces tailles. Cherchez un "
-        "pic de recrutement ou un mélange d'engins, et vérifiez L∞ et M/K.",
+        "{found} A steady stock with this life history would not give these lengths.",
+        "Look for a recruitment pulse or mixed gears, and check L∞ and M/K.",
         found=found,
     )
     return Check("fit", label, "fail" if excess > 0.12 else "warn", gap, message)
@@ -183,28 +178,22 @@ def fit_check(observed: np.ndarray, fitted: np.ndarray, fish: float) -> Check:
 
 def estimates_check(F_M: float, SL50: float, Linf: float) -> Check:
     """Estimates at an extreme come from a wrong input more often than from the stock."""
-    label = say("Plausible estimates", "Estimations plausibles")
+    label = say("Plausible estimates")
     if F_M < 0.02:
         message = say(
-            "The fish are as large as in an unfished stock, or larger. L∞ is probably too low, or "
-            "M/K too high: check both.",
-            "Les poissons sont aussi grands que dans un stock vierge, ou plus. L∞ est sans doute "
-            "trop bas, ou M/K trop élevé : vérifiez-les.",
+            "The fish are as large as in an unfished stock, or larger.",
+            "L∞ is probably too low, or M/K too high: check both.",
         )
     elif F_M > 5 or 0.85 * Linf < SL50:
         message = say(
-            "F/M is {F_M} and SL50 is {SL50} cm. So high a value is poorly determined, and often "
-            "comes from a wrong L∞ or a gear that misses large fish: check both.",
-            "F/M vaut {F_M} et SL50 {SL50} cm. Une valeur si élevée est mal déterminée, et vient "
-            "souvent d'un L∞ erroné ou d'un engin qui manque les grands poissons : vérifiez-les.",
+            "F/M is {F_M} and SL50 is {SL50} cm.",
+            "So high a value is poorly determined, and often comes from a wrong L∞ or a gear that "
+            "misses large fish: check both.",
             F_M=F_M,
             SL50=SL50,
         )
     else:
-        message = say(
-            "F/M and the selection are within the usual range.",
-            "F/M et la sélection sont dans la plage habituelle.",
-        )
+        message = say("F/M and the selection are within the usual range.")
         return Check("estimates", label, "pass", F_M, message)
     return Check("estimates", label, "warn", F_M, message)
 
@@ -227,16 +216,13 @@ class SprFit(YearlyResult):
         return super().tables() | {"classes": self.classes.copy()}
 
     def _method(self) -> Text:
-        return say("Length-based SPR", "SPR fondé sur les tailles")
+        return say("Length-based SPR")
 
     def _diagnosis(self) -> Text:
         return say(
             "At this rate of fishing, a recruit spawns {spr} of what it would unfished. The "
             "probability of being below the usual target of 0.4 is {target}, and below the limit "
             "of 0.2 it is {limit}.",
-            "À ce niveau de pêche, une recrue pond {spr} de ce qu'elle pondrait sans pêche. La "
-            "probabilité d'être sous la cible usuelle de 0,4 est de {target}, et sous la limite de "
-            "0,2, de {limit}.",
             spr=self._figure("SPR"),
             target=probability(self.chance_below_target),
             limit=probability(self.chance_below_limit),
@@ -248,7 +234,7 @@ class SprFit(YearlyResult):
             return blocks
         shown = self.by_year("SPR").join(self.by_year().drop(columns="SPR"))
         labels = {"estimate": "SPR", "F_M": "F/M", "SL50": "SL50 (cm)", "SL95": "SL95 (cm)"}
-        return [*blocks, table(shown, say("SPR by year", "SPR par année"), labels=labels)]
+        return [*blocks, table(shown, say("SPR by year"), labels=labels)]
 
 
 _QUANTITIES = ("SPR", "F_M", "SL50", "SL95")
@@ -292,11 +278,7 @@ def spr(
     estimates = spread.summary(_QUANTITIES)
     if merged.width != lengths.width:
         notes.append(
-            say(
-                "Classes were merged to {width} cm for the fit.",
-                "Les classes ont été regroupées par {width} cm pour l'ajustement.",
-                width=number(merged.width, None),
-            )
+            say("Classes were merged to {width} cm for the fit.", width=number(merged.width, None))
         )
     settings = {"length_cv": cv, "convention": convention, "recruitment_sd": recruitment_sd}
     return SprFit(
@@ -331,17 +313,13 @@ def _fittable(samples: dict[int | None, Sample]) -> tuple[dict[int | None, Sampl
     """The years with more classes than the model has unknowns, and a note of the others."""
     kept = {y: s for y, s in samples.items() if np.count_nonzero(s.counts) >= _FEWEST_CLASSES}
     if not kept:
-        raise DataError(
-            say(
-                "LB-SPR needs fish in at least {n} classes. Measure more, or use narrower classes.",
-                "LB-SPR demande des poissons dans au moins {n} classes. Mesurez-en plus, ou prenez "
-                "des classes plus étroites.",
-                n=_FEWEST_CLASSES,
-            )
+        raise refusal(
+            "LB-SPR needs fish in at least {n} classes.",
+            "Measure more, or use narrower classes.",
+            n=_FEWEST_CLASSES,
         )
     note = say(
         "Left out, with fish in fewer than {n} classes: {years}.",
-        "Années écartées, avec des poissons dans moins de {n} classes : {years}.",
         n=_FEWEST_CLASSES,
         years=[year for year in samples if year not in kept],
     )

@@ -11,7 +11,7 @@ from stockbook.core.arguments import chosen_seed
 from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, probability, say, sentences
+from stockbook.core.language import Text, number, probability, refusal, say, sentences, to_type
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.checks import length_checks, open_class_checks
@@ -69,47 +69,39 @@ def mortality_from_mean(
 
 def mortality_check(estimates: pd.DataFrame) -> Check:
     """Z must be above zero, and should be above M."""
-    label = say("Plausible mortality", "Mortalité plausible")
+    label = say("Plausible mortality")
     Z, lower, _ = estimates.loc["Z"]
     if not lower > 0:
         message = say(
-            "The numbers do not clearly fall with age: the interval of Z reaches {lower}. Check "
-            "L∞, and choose other classes.",
-            "Les effectifs ne baissent pas nettement avec l'âge : l'intervalle de Z atteint "
-            "{lower}. Vérifiez L∞, et choisissez d'autres classes.",
+            "The numbers do not clearly fall with age: the interval of Z reaches {lower}.",
+            "Check L∞, and choose other classes.",
             lower=lower,
         )
         return Check("mortality", label, "warn" if Z > 0 else "fail", Z, message)
     if "F" in estimates.index and estimates.loc["F", "estimate"] <= 0:
         message = say(
-            "Z is below M, which would make F negative. M is too high, or L∞ or K too low.",
-            "Z est inférieur à M, d'où un F négatif. M est trop élevé, ou L∞ ou K trop bas.",
+            "Z is below M, which would make F negative.", "M is too high, or L∞ or K too low."
         )
         impossible = estimates.loc["F", "upper"] < 0
         return Check("mortality", label, "fail" if impossible else "warn", Z, message)
-    message = say(
-        "Z is above zero, and above M if that is given.",
-        "Z est positif, et supérieur à M si celui-ci est donné.",
-    )
+    message = say("Z is above zero, and above M if that is given.")
     return Check("mortality", label, "pass", Z, message)
 
 
 def line_check(points: int, r_squared: float) -> Check:
     """Enough points, and close enough to a line."""
-    label = say("Straight line", "Alignement des points")
-    found = say(
-        "The line rests on {n} classes, with an R² of {r2}.",
-        "La droite repose sur {n} classes, avec un R² de {r2}.",
-        n=points,
-        r2=r_squared,
-    )
+    label = say("Straight line")
+    found = say("The line rests on {n} classes, with an R² of {r2}.", n=points, r2=r_squared)
     if points >= 5 and r_squared >= 0.8:
         return Check("line", label, "pass", r_squared, found)
     message = say(
-        "{found} At least 5 and 0.8 are wanted. Look at the chart, then change the width of the "
-        "classes, or choose the ends of the line with first= and last=.",
-        "{found} Il en faudrait au moins 5, et 0,8. Regardez le graphique, puis changez la "
-        "largeur des classes, ou choisissez les extrémités de la droite par first= et last=.",
+        "{found} At least 5 and 0.8 are wanted.",
+        to_type(
+            "Look at the chart, then change the width of the classes, or choose the ends of the "
+            "line with first= and last=.",
+            ("first", "last"),
+            plain="Look at the chart, then change the width of the classes.",
+        ),
         found=found,
     )
     return Check("line", label, "warn", r_squared, message)
@@ -120,18 +112,12 @@ class _Mortality(LengthResult):
     chance_above_M: float
 
     def _diagnosis(self) -> Text:
-        total = say(
-            "Total mortality Z is {Z} a year.",
-            "La mortalité totale Z est de {Z} par an.",
-            Z=self._figure("Z"),
-        )
+        total = say("Total mortality Z is {Z} a year.", Z=self._figure("Z"))
         if "F" not in self.estimates.index:
             return total
         fishing = say(
             "F is {ratio} times M. The probability that it exceeds M, a rough mark of overfishing, "
             "is {p}.",
-            "F vaut {ratio} fois M. La probabilité qu'il dépasse M, repère grossier de surpêche, "
-            "est de {p}.",
             ratio=self._figure("F_M"),
             p=probability(self.chance_above_M),
         )
@@ -155,7 +141,7 @@ class CatchCurve(_Mortality):
         return super().tables() | {"points": self.points.copy()}
 
     def _method(self) -> Text:
-        return say("Length-converted catch curve", "Courbe de captures convertie en âges")
+        return say("Length-converted catch curve")
 
 
 @saveable("lengths.MeanLengthMortality")
@@ -164,7 +150,7 @@ class MeanLengthMortality(_Mortality):
     """The result of `mean_length_mortality`."""
 
     def _method(self) -> Text:
-        return say("Mortality from mean length", "Mortalité d'après la taille moyenne")
+        return say("Mortality from mean length")
 
 
 _SELECTION = {"SL50": 0.5, "SL75": 0.75, "SL95": 0.95}
@@ -174,9 +160,8 @@ _FEWEST_AHEAD = 10
 _REACH = 0.85
 _TEXTBOOK = say(
     "With both ends chosen, the interval leaves out varying recruitment, as textbooks do, and is "
-    "too narrow. Give recruitment_sd=0.5 to allow for it.",
-    "Les deux bornes étant choisies, l'intervalle ignore la variabilité du recrutement, comme dans "
-    "les manuels, et il est trop étroit. Donnez recruitment_sd=0.5 pour en tenir compte.",
+    "too narrow.",
+    to_type("Give recruitment_sd=0.5 to allow for it.", "recruitment_sd", 0.5),
 )
 
 
@@ -240,10 +225,7 @@ def catch_curve(
     misses = (line["log_rate"] - line["fitted"]).var() / max(line["log_rate"].var(), 1e-300)
     has_selection = bool(np.isfinite(spread.central["SL50"]))
     estimates = spread.summary([*_rate_names(spread), *(_SELECTION if has_selection else ())])
-    no_selection = say(
-        "Too few classes rise towards the line for the selection to be estimated.",
-        "Trop peu de classes montent vers la droite pour estimer la sélection.",
-    )
+    no_selection = say("Too few classes rise towards the line for the selection to be estimated.")
     swings = spread.swings.drop([(name, "sampling") for name in _rate_names(spread)])
     return CatchCurve(
         record=record_of(
@@ -303,7 +285,6 @@ def mean_length_mortality(
     estimates = spread.summary([*_rate_names(spread), "Lmean"])
     note = say(
         "The mean is that of the fish of {start} cm or more.",
-        "La moyenne est celle des poissons de {start} cm ou plus.",
         start=number(sample.edges[start], None),
     )
     return MeanLengthMortality(
@@ -362,29 +343,26 @@ def _points(
     else:
         end = sample.class_at("last", last)
         if sample.edges[end + 1] >= Linf:
-            raise DataError(
-                say(
-                    "The class at {last} cm reaches L∞ ({Linf} cm), so it has no age. End the "
-                    "line at a shorter class, as in last=.",
-                    "La classe de {last} cm atteint L∞ ({Linf} cm) : elle n'a pas d'âge. Arrêtez "
-                    "la droite à une classe plus petite, comme dans last=.",
-                    last=number(last, None),
-                    Linf=Linf,
-                )
+            raise refusal(
+                "The class at {last} cm reaches L∞ ({Linf} cm), so it has no age.",
+                to_type(
+                    "End the line at a shorter class, as in last=.",
+                    "last",
+                    plain="End the line at a shorter class.",
+                ),
+                last=number(last, None),
+                Linf=Linf,
             )
     used = usable & (places <= end)
     if used.sum() < 3:
         raise _too_few_classes(3)
     rule = say(
         " Unless its ends are given, it starts after both the fullest class and the median, and "
-        "stops by 85% of L∞, or when fewer than 10 fish remain.",
-        " À défaut d'extrémités choisies, elle part après la classe la plus fournie et la "
-        "médiane, et s'arrête à 85 % de L∞, ou quand il reste moins de 10 poissons.",
+        "stops by 85% of L∞, or when fewer than 10 fish remain."
     )
     notes = [
         say(
             "The line runs from the class at {low} cm to that at {high} cm.{rule}",
-            "La droite va de la classe de {low} cm à celle de {high} cm.{rule}",
             low=number(sample.edges[start], None),
             high=number(sample.edges[end], None),
             rule=rule if first is None or last is None else "",
@@ -392,23 +370,18 @@ def _points(
     ]
     if skipped := sample.edges[:-1][~used & (places >= start) & (places <= end)].tolist():
         notes.append(
-            say(
-                "Classes that are empty or open are left out of it: {skipped}.",
-                "Les classes vides ou ouvertes en sont écartées : {skipped}.",
-                skipped=skipped,
-            )
+            say("Classes that are empty or open are left out of it: {skipped}.", skipped=skipped)
         )
     return used, notes
 
 
 def _too_few_classes(least: int) -> DataError:
-    return DataError(
-        say(
-            "Fewer than {n} classes hold fully selected fish shorter than L∞. Check L∞ or use "
-            "narrower classes, or start at a lower class with first=.",
-            "Moins de {n} classes contiennent des poissons pleinement sélectionnés et plus courts "
-            "que L∞. Vérifiez L∞ ou prenez des classes plus étroites, ou partez d'une classe plus "
-            "basse avec first=.",
-            n=least,
-        )
+    return refusal(
+        "Fewer than {n} classes hold fully selected fish shorter than L∞.",
+        to_type(
+            "Check L∞ or use narrower classes, or start at a lower class with first=.",
+            "first",
+            plain="Check L∞ or use narrower classes.",
+        ),
+        n=least,
     )

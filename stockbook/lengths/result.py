@@ -9,34 +9,34 @@ import pandas as pd
 
 from stockbook.core.arguments import one_of
 from stockbook.core.blocks import Block, paragraph, table
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.core.record import Record, is_simulated, new_record
 from stockbook.core.result import Result
+from stockbook.core.symbols import symbol
 from stockbook.data import life_history
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
-from stockbook.data.symbols import symbol
 
 INPUT_LABELS = life_history.LABELS | {
-    "sampling": say("Sampling", "Échantillonnage"),
-    "scatter": say("Scatter about the line", "Dispersion autour de la droite"),
-    "recruitment": say("Varying recruitment", "Recrutement variable"),
-    "recruits": say("Recruits assumed", "Recrutement supposé"),
-    "terminal_exploitation": say("Terminal F/Z", "F/Z terminal"),
-    "terminal_F": say("Terminal F", "F terminal"),
-    "F": say("F (per year)", "F (par an)"),
+    "sampling": say("Sampling"),
+    "scatter": say("Scatter about the line"),
+    "recruitment": say("Varying recruitment"),
+    "recruits": say("Recruits assumed"),
+    "terminal_exploitation": say("Terminal F/Z"),
+    "terminal_F": say("Terminal F"),
+    "F": say("F (per year)"),
 }
 LABELS = {
-    "quantity": say("Quantity", "Grandeur"),
-    "Z": say("Total mortality Z (per year)", "Mortalité totale Z (par an)"),
-    "F": say("Fishing mortality F (per year)", "Mortalité par pêche F (par an)"),
-    "F_M": say("F/M", "F/M"),
-    "E": say("Exploitation rate F/Z", "Taux d'exploitation F/Z"),
-    "SL50": say("Length at 50% selection (cm)", "Taille à 50 % de sélection (cm)"),
-    "SL75": say("Length at 75% selection (cm)", "Taille à 75 % de sélection (cm)"),
-    "SL95": say("Length at 95% selection (cm)", "Taille à 95 % de sélection (cm)"),
-    "Lmean": say("Mean length (cm)", "Taille moyenne (cm)"),
-    "SPR": say("Spawning potential ratio, SPR", "Potentiel de reproduction, SPR"),
+    "quantity": say("Quantity"),
+    "Z": say("Total mortality Z (per year)"),
+    "F": say("Fishing mortality F (per year)"),
+    "F_M": say("F/M"),
+    "E": say("Exploitation rate F/Z"),
+    "SL50": say("Length at 50% selection (cm)"),
+    "SL75": say("Length at 75% selection (cm)"),
+    "SL95": say("Length at 95% selection (cm)"),
+    "Lmean": say("Mean length (cm)"),
+    "SPR": say("Spawning potential ratio, SPR"),
 }
 
 
@@ -84,38 +84,28 @@ class LengthResult(Result):
 
     def _title(self) -> Text:
         method = self._method()
-        return say("{m}: {n}", "{m} : {n}", m=method, n=self.name) if self.name else method
+        return say("{m}: {n}", m=method, n=self.name) if self.name else method
 
     def _labels(self) -> Mapping[str, Text]:
         return LABELS
 
     def _figure(self, quantity: str, scale: float = 1.0) -> Text:
         estimate, lower, upper = self.estimates.loc[quantity] * scale
-        return say(
-            "{e} (95% interval {low} to {high})",
-            "{e} (intervalle à 95 % : {low} à {high})",
-            e=estimate,
-            low=lower,
-            high=upper,
-        )
+        return say("{e} (95% interval {low} to {high})", e=estimate, low=lower, high=upper)
 
     def _body(self) -> list[Block]:
         drivers = self.drivers()
         labels = {
-            "input": say("Input", "Entrée"),
-            "input_low": say("Low value", "Valeur basse"),
-            "input_high": say("High value", "Valeur haute"),
-            "low": say("Result if low", "Résultat si basse"),
-            "high": say("Result if high", "Résultat si haute"),
-            "in_interval": say("In the interval", "Dans l'intervalle"),
+            "input": say("Input"),
+            "input_low": say("Low value"),
+            "input_high": say("High value"),
+            "low": say("Result if low"),
+            "high": say("Result if high"),
+            "in_interval": say("In the interval"),
         }
-        caption = say(
-            "What drives the result: {quantity}",
-            "Ce qui pèse sur le résultat : {quantity}",
-            quantity=self._labels()[self.main],
-        )
+        caption = say("What drives the result: {quantity}", quantity=self._labels()[self.main])
         shown = drivers.drop(columns="swing")
-        source = say("Source: {s}", "Source : {s}", s=self.life.source)
+        source = say("Source: {s}", s=self.life.source)
         return [
             *([] if self.verdict == "fail" else self._driver_blocks(drivers)),
             *self._estimates_blocks(),
@@ -131,8 +121,6 @@ class LengthResult(Result):
         first = drivers.iloc[0]
         strongest = say(
             "The result depends most on “{name}”, which alone moves “{what}” from {low} to {high}.",
-            "Le résultat dépend surtout de « {name} », qui suffit à faire passer « {what} » "
-            "de {low} à {high}.",
             name=INPUT_LABELS[drivers.index[0]],
             what=self._labels()[self.main],
             low=first["low"],
@@ -140,11 +128,11 @@ class LengthResult(Result):
         )
         weighty = drivers[~drivers["in_interval"] & (drivers["swing"] >= first["swing"] / 4)]
         exact = say(
-            "Taken as exact: {names}. The intervals leave out any error there, and are too narrow. "
-            "Give a prior for each, as in sb.LogNormal(median=..., cv=0.1).",
-            "Valeurs supposées exactes : {names}. Les intervalles ignorent leur erreur, et sont "
-            "trop étroits. Donnez à chacune une loi a priori, comme sb.LogNormal(median=..., "
-            "cv=0.1).",
+            "Taken as exact: {names}. The intervals leave out any error there, and are too narrow.",
+            to_type(
+                "Give a prior for each, as in sb.LogNormal(median=..., cv=0.1).",
+                plain="Give a prior for each.",
+            ),
             names=[symbol(name) for name in weighty.index],
         )
         return [paragraph(strongest), *([paragraph(exact, "warn")] if len(weighty) else [])]
@@ -171,7 +159,7 @@ class YearlyResult(LengthResult):
 
     def _title(self) -> Text:
         title, years = super()._title(), self._years()
-        return say("{t}, {y}", "{t}, {y}", t=title, y=years[-1]) if years else title
+        return say("{t}, {y}", t=title, y=years[-1]) if years else title
 
 
 def record_of(

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from stockbook.core.arguments import instance_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say, year_ranges
+from stockbook.core.language import Text, number, refusal, say, to_type, year_ranges
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.curves import length_at, middles
@@ -62,28 +61,27 @@ class Sample:
         """The place of the class whose lower edge the user gave."""
         found = np.flatnonzero(np.isclose(self.edges[:-1], real_number(name, length)))
         if not len(found):
-            raise DataError(
-                say(
-                    "{name} is {length}, which is not the lower edge of a class. They run from "
-                    "{low} to {high} cm, in steps of {width}.",
-                    "{name} vaut {length}, qui n'est la borne inférieure d'aucune classe. Elles "
-                    "vont de {low} à {high} cm, par pas de {width}.",
-                    name=name,
-                    length=number(length, None),
-                    low=number(self.edges[0], None),
-                    high=number(self.edges[-2], None),
-                    width=number(round(self.edges[1] - self.edges[0], 6), None),
-                )
+            raise refusal(
+                "`{name}` is {length}, which is not the lower edge of a class.",
+                "They run from {low} to {high} cm, in steps of {width}.",
+                name=name,
+                length=number(length, None),
+                low=number(self.edges[0], None),
+                high=number(self.edges[-2], None),
+                width=number(round(self.edges[1] - self.edges[0], 6), None),
             )
         return int(found[0])
 
     def notes(self) -> list[Text]:
         """What was pooled."""
         note = say(
-            "The lengths of {years} are pooled, as one average year. You can also choose one "
-            "year, as in lengths.select(year=...).",
-            "Les tailles de {years} sont réunies en une année moyenne. Vous pouvez aussi choisir "
-            "une seule année, comme dans lengths.select(year=...).",
+            "The lengths of {years} are pooled, as one average year.",
+            to_type(
+                "You can also choose one year, as in lengths.select(year=...).",
+                "year",
+                plain="You can also choose one year.",
+                panel="You can also choose one year under {control}.",
+            ),
             years=year_ranges(self.years),
         )
         return [note] if len(self.years) > 1 else []
@@ -165,16 +163,19 @@ def checked_inputs(lengths: Any, life: Any) -> Sample:
     sample = pooled(instance_of("lengths", lengths, Lengths, 'sb.read_lengths("file.xlsx")'))
     Linf, median = checked_life(life).central(["Linf"])["Linf"], sample.quantile(0.5)
     if median > 1.5 * Linf or sample.edges[-1] < 0.15 * Linf:
-        raise DataError(
-            say(
-                "Half the fish are longer than {median} cm, and L∞ is {Linf} cm: they cannot be of "
-                'one species. Give L∞ in cm, and read lengths in millimetres with unit="mm".',
-                "La moitié des poissons dépassent {median} cm, et L∞ vaut {Linf} cm : ce ne peut "
-                "être la même espèce. Donnez L∞ en cm, et lisez des tailles en millimètres avec "
-                'unit="mm".',
-                median=median,
-                Linf=Linf,
-            )
+        raise refusal(
+            "Half the fish are longer than {median} cm, and L∞ is {Linf} cm: they cannot be of one "
+            "species.",
+            to_type(
+                'Give L∞ in cm, and read lengths in millimetres with unit="mm".',
+                "unit",
+                "mm",
+                plain="Give L∞ in cm.",
+                panel="Give L∞ in cm, and read lengths in millimetres by choosing “mm” under "
+                "{control}.",
+            ),
+            median=median,
+            Linf=Linf,
         )
     return sample
 
@@ -193,9 +194,5 @@ def maturity_of(values: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 
 def maturity_notes(life: LifeHistory) -> list[Text]:
     """A note if L95 is assumed."""
-    note = say(
-        "L95 is not given, and is taken as {times} times L50.",
-        "L95 n'est pas donné, et est pris égal à {times} fois L50.",
-        times=_USUAL_L95,
-    )
+    note = say("L95 is not given, and is taken as {times} times L50.", times=_USUAL_L95)
     return [note] if maturity_names(life) == ("L50",) else []

@@ -170,7 +170,7 @@ def example_life() -> LifeHistory:
         b=3,
         L50=42,
         L95=50,
-        source=say("invented values", "valeurs inventées"),
+        source=say("invented values"),
         simulated=True,
     )
 

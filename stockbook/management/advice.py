@@ -39,15 +39,15 @@ class Advice(Result):
         return self.figures.copy()
 
     def _title(self) -> Text:
-        return say("{name}: advice", "{name} : avis de gestion", name=self.name)
+        return say("{name}: advice", name=self.name)
 
     def _labels(self) -> Mapping[str, Text]:
         return {
-            "TAC": say("Largest TAC ({unit})", "TAC maximal ({unit})", unit=self.unit),
-            "p_green": say("P(green) in {year}", "P(vert) en {year}", year=self.year),
-            "MSY": say("MSY ({unit})", "PME ({unit})", unit=self.unit),
-            "last_catch": say("Last catch ({unit})", "Dernières captures ({unit})", unit=self.unit),
-            "effort": say("Largest effort multiplier", "Multiplicateur d'effort maximal"),
+            "TAC": say("Largest TAC ({unit})", unit=self.unit),
+            "p_green": say("P(green) in {year}", year=self.year),
+            "MSY": say("MSY ({unit})", unit=self.unit),
+            "last_catch": say("Last catch ({unit})", unit=self.unit),
+            "effort": say("Largest effort multiplier"),
         }
 
     def _supported_diagnosis(self) -> list[Text]:
@@ -117,13 +117,9 @@ def _paragraph(
     fit: BiomassFit, figures: Mapping[str, float], wanted: float, years: pd.Index
 ) -> Text:
     if fit.verdict == "fail":
-        return say(
-            "No catch limit is given until those checks are dealt with.",
-            "Aucune limite de captures n'est donnée tant que ces contrôles ne sont pas résolus.",
-        )
+        return say("No catch limit is given until those checks are dealt with.")
     goal = say(
         "a {wanted} chance that B ≥ Bmsy and F ≤ Fmsy in {year}",
-        "{wanted} de chances que B ≥ Bpme et F ≤ Fpme en {year}",
         wanted=percent(wanted),
         year=years[-1],
     )
@@ -131,8 +127,6 @@ def _paragraph(
         rebuild = say(
             "No catch gives {goal}: even with the fishery closed, the chance is {green}. The stock "
             "needs a longer rebuilding plan.",
-            "Aucun niveau de captures ne donne {goal} : même pêcherie fermée, la probabilité est "
-            "de {green}. Le stock demande un plan de reconstitution plus long.",
             goal=goal,
             green=percent(figures["p_green"]),
         )
@@ -140,13 +134,9 @@ def _paragraph(
     limit = say(
         "{lead} constant catch from {first} that gives {goal} is {tac} {unit}, against {last} "
         "{unit} caught in {last_year}.",
-        "{lead} captures constantes dès {first} qui donnent {goal} sont de {tac} {unit}, contre "
-        "{last} {unit} pêchés en {last_year}.",
-        lead=say("The largest", "Les plus fortes")
+        lead=say("The largest")
         if fit.verdict == "pass"
-        else say(
-            "As an indication only, the largest", "À titre indicatif seulement, les plus fortes"
-        ),
+        else say("As an indication only, the largest"),
         first=years[0],
         goal=goal,
         tac=number(figures["TAC"], None),
@@ -156,12 +146,10 @@ def _paragraph(
     )
     above = say(
         "That is more than MSY: it runs the stock down, and cannot be kept up after {year}.",
-        "C'est plus que la PME : ce niveau entame le stock et ne peut être maintenu après {year}.",
         year=years[-1],
     )
     effort = say(
         "Managed by effort, the same goal allows {effort} times the effort of {last_year}.",
-        "En gestion par l'effort, le même objectif permet {effort} fois l'effort de {last_year}.",
         effort=number(figures["effort"], None),
         last_year=fit.stock.years[-1],
     )

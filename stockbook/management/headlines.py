@@ -23,13 +23,13 @@ from stockbook.production.result import BiomassFit, ProductionFit
 _RANKS = {"ensemble": 6, "assess": 5, "bayes_production": 4, "catch_msy": 2}
 _ROLES = {"sensitivity": "variant", "assess_stocks": "neighbour"}
 _ASSUMED = {
-    "very low": say("very low resilience", "une résilience très faible"),
-    "low": say("low resilience", "une résilience faible"),
-    "medium": say("medium resilience", "une résilience moyenne"),
-    "high": say("high resilience", "une résilience forte"),
-    "lightly fished": say("a stock lightly fished at first", "un stock peu exploité au départ"),
-    "fully fished": say("a stock fully fished at first", "un stock pleinement exploité au départ"),
-    "depleted": say("a stock depleted at first", "un stock fortement surexploité au départ"),
+    "very low": say("very low resilience"),
+    "low": say("low resilience"),
+    "medium": say("medium resilience"),
+    "high": say("high resilience"),
+    "lightly fished": say("a stock lightly fished at first"),
+    "fully fished": say("a stock fully fished at first"),
+    "depleted": say("a stock depleted at first"),
 }
 
 
@@ -110,10 +110,8 @@ def _limits(fit: Any) -> list[str]:
     """What the user assumed, and how much of the answer is left to the data."""
     words = [fit.record.settings.get(key) for key in ("resilience", "first_state")]
     assumed = [_ASSUMED[word] for word in words if isinstance(word, str) and word in _ASSUMED]
-    both = (
-        say("{a} and {b}", "{a} et {b}", a=assumed[:1], b=assumed[1:]) if assumed[1:] else assumed
-    )
-    stated = say("The model assumes {these}.", "Le modèle suppose {these}.", these=both)
+    both = say("{a} and {b}", a=assumed[:1], b=assumed[1:]) if assumed[1:] else assumed
+    stated = say("The model assumes {these}.", these=both)
     evidence = [fit._evidence()] if hasattr(fit, "_evidence") else []
     return [str(text) for text in [stated] * bool(assumed) + evidence]
 
@@ -136,21 +134,17 @@ def _of_comparison(fits: Comparison) -> list[Digest]:
 def _constant_catch(advice: Advice) -> Text:
     goal = say(
         "a {wanted} chance that B ≥ Bmsy and F ≤ Fmsy in {year}",
-        "{wanted} de chances que B ≥ Bpme et F ≤ Fpme en {year}",
         wanted=percent(1 - advice.record.settings["risk"]),
         year=advice.year,
     )
     if math.isnan(advice.tac):
         return say(
-            "Even closing the fishery does not give {goal}, so the stock needs a longer "
-            "rebuilding plan.",
-            "Même la fermeture de la pêcherie ne donne pas {goal} : le stock demande un plan de "
-            "reconstitution plus long.",
+            "Even closing the fishery does not give {goal}, so the stock needs a longer rebuilding "
+            "plan.",
             goal=goal,
         )
     return say(
         "The catch should be at most {tac} {unit} a year, the most that gives {goal}.",
-        "Les captures ne devraient pas dépasser {tac} {unit} par an, le maximum qui donne {goal}.",
         tac=number(advice.tac, None),
         unit=advice.unit,
         goal=goal,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.production.result import ProductionFit
 
 _CLOUD = 250

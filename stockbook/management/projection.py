@@ -10,9 +10,18 @@ import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, real_number, whole_number
 from stockbook.core.blocks import Block, Table, table
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, probability, say, year_ranges
+from stockbook.core.language import (
+    Text,
+    joining,
+    number,
+    probability,
+    refusal,
+    say,
+    to_type,
+    verbatim,
+    year_ranges,
+)
 from stockbook.core.result import Result, median_and_interval
 from stockbook.production.curves import SMALLEST_DEPLETION, bmsy_over_k, next_log_depletion
 from stockbook.production.labels import B_BMSY, F_FMSY
@@ -24,15 +33,10 @@ COLLAPSED = 0.05  # B/K
 LOW = 0.3  # B/Bmsy
 _MOST_SCENARIOS = 50
 _MOST_INTERIM = 10
-_NO_PROCESS_ERROR = say(
-    "The fit has no process error, so its projections understate risk.",
-    "L'ajustement n'a pas d'erreur de processus : ses projections sous-estiment le risque.",
-)
+_NO_PROCESS_ERROR = say("The fit has no process error, so its projections understate risk.")
 _PAST_CONDITIONS = say(
     "The environment of each year to come is drawn at random from the years fitted. A run of poor "
-    "years, or a trend, would make the risk greater.",
-    "L'environnement de chaque année à venir est tiré au hasard parmi les années ajustées. Une "
-    "suite de mauvaises années, ou une tendance, accroîtrait le risque.",
+    "years, or a trend, would make the risk greater."
 )
 
 
@@ -115,7 +119,6 @@ class Future:
         return (
             say(
                 "The catch of {years} is taken to be {catches} {unit}.",
-                "Les captures de {years} sont supposées de {catches} {unit}.",
                 years=year_ranges(self.years[: len(self.interim)]),
                 catches=_in_turn(self.interim),
                 unit=unit,
@@ -174,21 +177,16 @@ class Projection(Result):
         return int(self.probabilities.index.get_level_values("year").max())
 
     def _title(self) -> Text:
-        return say(
-            "{name}: projections to {year}",
-            "{name} : projections jusqu'en {year}",
-            name=self.name,
-            year=self._last_year,
-        )
+        return say("{name}: projections to {year}", name=self.name, year=self._last_year)
 
     def _table(self, frame: pd.DataFrame, caption: Text, odds: list[Any]) -> Table:
         labels = {
-            "scenario": say("Scenario", "Scénario"),
-            "catch": say("Catch ({unit})", "Captures ({unit})", unit=self.unit),
+            "scenario": say("Scenario"),
+            "catch": say("Catch ({unit})", unit=self.unit),
             "B_Bmsy": B_BMSY,
             "F_Fmsy": F_FMSY,
-            "p_green": say("P(green)", "P(vert)"),
-            "p_collapse": say("P(B < 5% of K)", "P(B < 5 % de K)"),
+            "p_green": say("P(green)"),
+            "p_collapse": say("P(B < 5% of K)"),
         }
         shown = frame.copy()
         shown[odds] = frame[odds].map(probability)
@@ -197,14 +195,10 @@ class Projection(Result):
     def _body(self) -> list[Block]:
         chances = self.kobe_matrix()
         ending = say(
-            "{name}: median state in {year}, by scenario",
-            "{name} : état médian en {year}, par scénario",
-            name=self.name,
-            year=self._last_year,
+            "{name}: median state in {year}, by scenario", name=self.name, year=self._last_year
         )
         matrix = say(
             "{name}: Kobe II matrix, the probability that B ≥ Bmsy and F ≤ Fmsy (green)",
-            "{name} : matrice de Kobe II, probabilité que B ≥ Bpme et F ≤ Fpme (vert)",
             name=self.name,
         )
         return [
@@ -232,7 +226,7 @@ def levels(name: str, given: Any, **limits: float) -> list[float]:
 def interim_catches(given: Any) -> list[float]:
     """The catches of the years between the data and the advice."""
     catches = levels("interim_catch", given)
-    count = say("The number of interim years", "Le nombre d'années intermédiaires")
+    count = say("The number of interim years")
     whole_number(str(count), len(catches), 0, _MOST_INTERIM)
     return catches
 
@@ -261,30 +255,26 @@ def _path(name: str, given: Any, managed: pd.Index) -> list[float]:
     dated = pd.Series(given) if isinstance(given, Mapping) else given
     values = levels(f"paths[{name!r}]", dated)
     if not 0 < len(values) <= len(managed):
-        raise DataError(
-            say(
-                "The path “{name}” has {n} catches, for {years} projected years. Give it one to "
-                "{years} catches, or change years.",
-                "La trajectoire « {name} » compte {n} valeurs, pour {years} années projetées. "
-                "Donnez-en de une à {years}, ou changez years.",
-                name=name,
-                n=len(values),
-                years=len(managed),
-            )
+        raise refusal(
+            "The path “{name}” has {n} catches, for {years} projected years.",
+            "Give it one to {years} catches, or change years.",
+            name=name,
+            n=len(values),
+            years=len(managed),
         )
     own = list(dated.index) if isinstance(dated, pd.Series) else []
     if own not in ([], list(range(len(values))), list(managed[: len(values)])):
-        raise DataError(
-            say(
-                "The path “{name}” is for {own}, but the scenarios run year by year from {first}. "
+        raise refusal(
+            "The path “{name}” is for {own}, but the scenarios run year by year from {first}.",
+            to_type(
                 "Start it then, and give any earlier catch in interim_catch=.",
-                "La trajectoire « {name} » porte sur {own}, or les scénarios vont d'année en "
-                "année dès {first}. Faites-la commencer là, et donnez les captures antérieures "
-                "dans interim_catch=.",
-                name=name,
-                own=own,
-                first=managed[0],
-            )
+                "interim_catch",
+                plain="Start it then.",
+                panel="Start it then, and give any earlier catch under {control}.",
+            ),
+            name=name,
+            own=own,
+            first=managed[0],
         )
     return values + values[-1:] * (len(managed) - len(values))
 
@@ -325,9 +315,7 @@ def project(
     if not steps and not any(given.values()):
         given["effort"] = [1.0]
     count = len(steps) + sum(map(len, given.values()))
-    whole_number(
-        str(say("The number of scenarios", "Le nombre de scénarios")), count, 1, _MOST_SCENARIOS
-    )
+    whole_number(str(say("The number of scenarios")), count, 1, _MOST_SCENARIOS)
     rates: dict[str, Any] = {"F": 1.0, "F_Fmsy": future.draws["Fmsy"], "effort": future.last_f}
     labels: dict[str, Text] = {}
     scenarios: dict[str, dict[str, Any]] = {}
@@ -341,13 +329,12 @@ def project(
         key = f"path:{name}" if name in scenarios else name
         stated = say(
             "Catch {v} {unit}",
-            "Captures de {v} {unit}",
             v=_in_turn(path[: len(named[name]) if isinstance(named[name], Sized) else 1]),
             unit=unit,
         )
         is_named = paths is not None and name in map(str, paths)
-        labels[key], scenarios[key] = Text(name, name) if is_named else stated, {"catch": path}
-        notes += [say("{n}: {s}.", "{n} : {s}.", n=name, s=stated)] * is_named
+        labels[key], scenarios[key] = verbatim(name) if is_named else stated, {"catch": path}
+        notes += [say("{n}: {s}.", n=name, s=stated)] * is_named
     trajectories, probabilities = {}, {}
     for key, scenario in scenarios.items():
         run = future.run(**scenario)
@@ -380,16 +367,16 @@ def _shown(value: float) -> Text:
 
 def _in_turn(catches: Sequence[float]) -> Text:
     shown = [_shown(value) for value in catches]
-    return Text(" → ".join(each.en for each in shown), " → ".join(each.fr for each in shown))
+    return joining(shown, " → ")
 
 
 def _label(kind: str, value: float, unit: str) -> Text:
     shown = _shown(value)
     if (kind, value) == ("effort", 1):
-        return say("Status quo F", "F du statu quo")
+        return say("Status quo F")
     return {
-        "catch": say("Catch {v} {unit}", "Captures de {v} {unit}", v=shown, unit=unit),
-        "F": say("F = {v}", "F = {v}", v=shown),
-        "F_Fmsy": say("F = {v} × Fmsy", "F = {v} × Fpme", v=shown),
-        "effort": say("Effort × {v}", "Effort × {v}", v=shown),
+        "catch": say("Catch {v} {unit}", v=shown, unit=unit),
+        "F": say("F = {v}", v=shown),
+        "F_Fmsy": say("F = {v} × Fmsy", v=shown),
+        "effort": say("Effort × {v}", v=shown),
     }[kind]

@@ -6,34 +6,34 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stockbook.core.blocks import SIMULATED, Block, Table, Title, paragraph, table
+from stockbook.core.blocks import SIMULATED, Block, Table, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import banner, caveat
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, probability, say, sentences
+from stockbook.core.language import Text, number, probability, say, sentences, verbatim
 from stockbook.core.result import Result
 from stockbook.management.state import STATE_RULE, STATES, UNKNOWN, state_sentence
 
 _OPTIONS = {
-    "advice": say("Advice", "Avis"),
-    "closure": say("No fishing", "Pas de pêche"),
-    "Fmsy": say("Effort at MSY", "Effort à la PME"),
-    "effort_cut": say("Last effort less 20%", "Dernier effort moins 20 %"),
-    "status_quo": say("Last effort", "Dernier effort"),
-    "last_catch": say("Last catch", "Dernières captures"),
-    "recent_catch": say("Mean catch of three years", "Captures moyennes de trois ans"),
+    "advice": say("Advice"),
+    "closure": say("No fishing"),
+    "Fmsy": say("Effort at MSY"),
+    "effort_cut": say("Last effort less 20%"),
+    "status_quo": say("Last effort"),
+    "last_catch": say("Last catch"),
+    "recent_catch": say("Mean catch of three years"),
 }
 # Why catch and effort can move opposite ways.
-_GROWING = say(", as the stock is expected to grow", ", car le stock devrait croître")
-_SHRINKING = say(", as the stock is expected to shrink", ", car le stock devrait diminuer")
+_GROWING = say(", as the stock is expected to grow")
+_SHRINKING = say(", as the stock is expected to shrink")
 _FACTORS = {
-    "A": say("Last advice or catch", "Dernier avis ou dernières captures"),
-    "I": say("Last index value", "Dernière valeur de l'indice"),
-    "HR": say("Catch per unit of index", "Captures par unité d'indice"),
-    "r": say("Trend of the index", "Tendance de l'indice"),
-    "f": say("Mean length over its value at F = M", "Taille moyenne sur sa valeur à F = M"),
-    "b": say("Safeguard for a low index", "Sauvegarde pour indice bas"),
-    "m": say("Precautionary multiplier", "Facteur de précaution"),
-    "unbounded": say("Catch before bounds on change", "Captures avant bornes de variation"),
+    "A": say("Last advice or catch"),
+    "I": say("Last index value"),
+    "HR": say("Catch per unit of index"),
+    "r": say("Trend of the index"),
+    "f": say("Mean length over its value at F = M"),
+    "b": say("Safeguard for a low index"),
+    "m": say("Precautionary multiplier"),
+    "unbounded": say("Catch before bounds on change"),
 }
 
 
@@ -95,23 +95,13 @@ class Recommendation(Result):
     @property
     def sentence(self) -> Text:
         """The advice, in one sentence."""
-        lead = say("In {year}", "En {year}", year=self.year)
+        lead = say("In {year}", year=self.year)
         if self.basis == "empirical":
-            lead = say(
-                "{lead}, by an empirical rule that uses no model",
-                "{lead}, selon une règle empirique sans modèle",
-                lead=lead,
-            )
+            lead = say("{lead}, by an empirical rule that uses no model", lead=lead)
         if self.catch == 0:
-            return say(
-                "{lead}, there should be no fishing on this stock.",
-                "{lead}, ce stock ne devrait pas être pêché.",
-                lead=lead,
-            )
+            return say("{lead}, there should be no fishing on this stock.", lead=lead)
         return say(
             "{lead}, the catch should be at most {catch} {unit} ({last} {unit} in {then}){effort}.",
-            "{lead}, les captures ne devraient pas dépasser {catch} {unit} ({last} {unit} en "
-            "{then}){effort}.",
             lead=lead,
             catch=number(self.catch, None),
             unit=self.unit,
@@ -122,20 +112,18 @@ class Recommendation(Result):
 
     def _effort_clause(self) -> Text:
         if math.isnan(self.effort):
-            return Text("", "")
+            return verbatim("")
         change = min(round(100 * abs(self.effort - 1)), 99 if self.effort < 1 else math.inf)
         if not change:
-            return say(", with no rise in fishing effort", ", sans hausse de l'effort de pêche")
+            return say(", with no rise in fishing effort")
         if self.effort < 1:
             return say(
                 ", which means cutting fishing effort by {x}%{why}",
-                ", ce qui demande de réduire l'effort de pêche de {x} %{why}",
                 x=change,
                 why=_GROWING if self.catch > self.last_catch else "",
             )
         return say(
             ", which lets fishing effort rise by at most {x}%{why}",
-            ", ce qui permet d'augmenter l'effort de pêche d'au plus {x} %{why}",
             x=change,
             why=_SHRINKING if self.catch < self.last_catch else "",
         )
@@ -166,18 +154,10 @@ class Recommendation(Result):
         shown = self.options.dropna(axis=1, how="all")
         odds = shown.filter(like="p_")
         shown = shown.assign(catch=shown["catch"].map(_weight), **odds.map(probability))
-        caption = say(
-            "{name}: catch options for {year}",
-            "{name} : options de captures pour {year}",
-            name=self.name,
-            year=self.year,
-        )
+        caption = say("{name}: catch options for {year}", name=self.name, year=self.year)
         if len(odds.columns):
             caption = say(
-                "{caption}, each held until {horizon}",
-                "{caption}, chacune maintenue jusqu'en {horizon}",
-                caption=caption,
-                horizon=self.horizon,
+                "{caption}, each held until {horizon}", caption=caption, horizon=self.horizon
             )
         return table(shown, caption, labels=self._labels(), row_labels=_OPTIONS, exact=self.options)
 
@@ -185,31 +165,29 @@ class Recommendation(Result):
         return pd.Series(self.factors).rename_axis("quantity").to_frame("estimate")
 
     def _title(self) -> Text:
-        return say(
-            "{name}: advice for {year}", "{name} : avis pour {year}", name=self.name, year=self.year
-        )
+        return say("{name}: advice for {year}", name=self.name, year=self.year)
 
     def _labels(self) -> Mapping[str, Text]:
         end = self.horizon
         return {
-            "option": say("Option", "Option"),
-            "quantity": say("Quantity", "Grandeur"),
-            "catch": say("Catch ({unit})", "Captures ({unit})", unit=self.unit),
-            "effort": say("Effort ({y} = 1)", "Effort ({y} = 1)", y=self.last_year),
-            "B_Bmsy": say("B/Bmsy in {y}", "B/Bpme en {y}", y=end),
-            "p_green": say("P(green) in {y}", "P(vert) en {y}", y=end),
-            "p_low": say("P(B < 0.3 Bmsy)", "P(B < 0,3 Bpme)"),
+            "option": say("Option"),
+            "quantity": say("Quantity"),
+            "catch": say("Catch ({unit})", unit=self.unit),
+            "effort": say("Effort ({y} = 1)", y=self.last_year),
+            "B_Bmsy": say("B/Bmsy in {y}", y=end),
+            "p_green": say("P(green) in {y}", y=end),
+            "p_low": say("P(B < 0.3 Bmsy)"),
         }
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Title(str(self._title()))]
-        blocks += [paragraph(SIMULATED, "warn")] * self.record.simulated
+        blocks += simulated_banner(self.record.simulated)
         blocks += [paragraph(self.sentence), paragraph(self.state_sentence)]
         blocks += [banner(self.findings)] * (self.verdict != "pass")
         blocks += [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
         blocks += [self.options_table(), paragraph(self.rule)]
         if self.factors:
-            caption = say("{t}. The rule's working", "{t}. Détail de la règle", t=self._title())
+            caption = say("{t}. The rule's working", t=self._title())
             labels = self._labels()
             blocks.append(
                 table(self._working(), caption, labels=labels, row_labels=_FACTORS, folded=True)

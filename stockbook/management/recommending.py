@@ -10,10 +10,10 @@ import pandas as pd
 
 from stockbook.core.arguments import instance_of, real_number
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.core.record import new_record, recorded_names
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.management.projection import (
     LOW,
     Future,
@@ -157,13 +157,10 @@ def _situation(
     }
     merged = say(
         "The rule follows the geometric mean of these indices, brought to one level: {names}.",
-        "La règle suit la moyenne géométrique de ces indices, mis au même niveau : {names}.",
         names=names[True],
     )
     apart = say(
-        "Left out, sharing no year with the most recent index: {names}.",
-        "Indices écartés, faute d'année commune avec le plus récent : {names}.",
-        names=names[False],
+        "Left out, sharing no year with the most recent index: {names}.", names=names[False]
     )
     catch = stock.catch.to_numpy(float)
     situation = Situation(
@@ -192,38 +189,29 @@ def _rule_for(
     if isinstance(fit, Stock):
         if wanted is not None and wanted._needs_model:
             instance_of("fit", fit, BiomassFit, "sb.assess(stock)")
-        why = say("No model was fitted.", "Aucun modèle n'a été ajusté.")
+        why = say("No model was fitted.")
     elif fit.verdict == "fail":
         why = say(
             "The model is set aside, having failed these checks: {labels}.",
-            "Le modèle est écarté, ayant échoué à ces contrôles : {labels}.",
             labels=[check.label for check in fit.findings if check.status == "fail"],
         )
     else:
-        why = say(
-            "A pseudo-equilibrium model cannot forecast next year's stock.",
-            "Un modèle en pseudo-équilibre ne peut prévoir le stock de l'an prochain.",
-        )
+        why = say("A pseudo-equilibrium model cannot forecast next year's stock.")
     enough = situation.index_values.shape[1] >= FEWEST_VALUES
     if wanted is not None and not wanted._needs_model:
-        rule, how = wanted, say("an empirical rule", "une règle empirique")
+        rule, how = wanted, say("an empirical rule")
     elif enough and _years_without_index(situation) < _STALE_YEARS:
-        rule, how = INDEX_FALLBACK, say("the trend of the index", "la tendance de l'indice")
+        rule, how = INDEX_FALLBACK, say("the trend of the index")
     else:
         rule = CATCH_FALLBACK
-        how = say(
-            "recent catches alone, for want of five years of a recent index",
-            "les seules captures récentes, faute de cinq années d'un indice récent",
-        )
+        how = say("recent catches alone, for want of five years of a recent index")
     message = say(
-        "{why} The advice rests on {how}, which cannot tell whether the fishery is sustainable. "
+        "{why} The advice rests on {how}, which cannot tell whether the fishery is sustainable.",
         "Replace it with advice from an assessment as soon as one can be trusted.",
-        "{why} L'avis repose sur {how}, ce qui ne dit pas si la pêcherie est durable. Remplacez-le "
-        "par l'avis d'une évaluation dès qu'il y en aura une de fiable.",
         why=why,
         how=how,
     )
-    label = say("Advice without a model", "Avis sans modèle")
+    label = say("Advice without a model")
     return rule, [Check("empirical_rule", label, "warn", math.nan, message)]
 
 
@@ -231,11 +219,11 @@ def _stale_checks(situation: Situation) -> list[Check]:
     if (years := _years_without_index(situation)) < _STALE_YEARS:
         return []
     message = say(
-        "The rule follows an index that ends in {year}. Bring it up to date.",
-        "La règle suit un indice qui s'arrête en {year}. Mettez-le à jour.",
+        "The rule follows an index that ends in {year}.",
+        "Bring it up to date.",
         year=situation.years[-1] - years,
     )
-    return [Check("recent_index", say("Recent index", "Indice récent"), "warn", years, message)]
+    return [Check("recent_index", say("Recent index"), "warn", years, message)]
 
 
 def _effort_checks(effort: float, last_year: int) -> list[Check]:
@@ -243,29 +231,22 @@ def _effort_checks(effort: float, last_year: int) -> list[Check]:
     if not effort > _LARGEST_EFFORT:
         return []
     message = say(
-        "This catch would take {times} times the effort of {year}. Check that the catch of that "
-        "year is complete, and let effort rise in steps, with a new assessment after each.",
-        "Ces captures demanderaient {times} fois l'effort de {year}. Vérifiez que les captures de "
-        "cette année-là sont complètes, et augmentez l'effort par paliers, en réévaluant à chacun.",
+        "This catch would take {times} times the effort of {year}.",
+        "Check that the catch of that year is complete, and let effort rise in steps, with a new "
+        "assessment after each.",
         times=number(effort, 2),
         year=last_year,
     )
-    return [
-        Check("effort_rise", say("Rise in effort", "Hausse de l'effort"), "warn", effort, message)
-    ]
+    return [Check("effort_rise", say("Rise in effort"), "warn", effort, message)]
 
 
 def _catch_and_effort(rule: Rule, situation: Situation) -> tuple[float, float]:
     limit = rule._limit(situation)
     if not np.isfinite(limit[0]):
-        raise DataError(
-            say(
-                "No year has both an index and a mean length above its value at F = M, so the rule "
-                "has no harvest rate to aim for. Give Chr a harvest_rate, or use Rb.",
-                "Aucune année n'a à la fois un indice et une taille moyenne supérieure à sa valeur "
-                "à F = M : la règle n'a pas de taux d'exploitation à viser. Donnez à Chr un "
-                "harvest_rate, ou utilisez Rb.",
-            )
+        raise refusal(
+            "No year has both an index and a mean length above its value at F = M, so the rule has "
+            "no harvest rate to aim for.",
+            to_type("Give Chr a harvest_rate, or use Rb.", plain="Use Rb."),
         )
     if rule._sets_effort:
         return rounded_down(float(limit[0] * situation.catch_per_effort()[0])), float(limit[0])
@@ -277,12 +258,10 @@ def _catch_and_effort(rule: Rule, situation: Situation) -> tuple[float, float]:
 
 
 def _effort_note(modelled: bool) -> Text:
-    steady = say(", and the stock to stay as it is", ", et le stock inchangé")
+    steady = say(", and the stock to stay as it is")
     return say(
         "Fishing mortality is taken to be proportional to effort{steady}. If boats grow more "
         "efficient, effort must fall further.",
-        "La mortalité par pêche est supposée proportionnelle à l'effort{steady}. Si les navires "
-        "gagnent en efficacité, l'effort doit baisser davantage.",
         steady="" if modelled else steady,
     )
 

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.data.series import yearly_series
 from stockbook.lengths.lbi import Indicators
 from stockbook.production.reference_points import Draws, yearly_status
@@ -104,11 +103,7 @@ def length_ratios(given: Any, years: pd.Index) -> np.ndarray:
     for value in ratios:
         real_number("length_ratio", value, above=0, below=5)
     if not ratios.index.isin(years).any():
-        raise DataError(
-            say(
-                "The ratio of lengths has no year in common with the catches. Check its years.",
-                "Le rapport des tailles n'a aucune année commune avec les captures. Vérifiez ses "
-                "années.",
-            )
+        raise refusal(
+            "The ratio of lengths has no year in common with the catches.", "Check its years."
         )
     return np.asarray(ratios.reindex(years), float)

@@ -6,18 +6,15 @@ import pandas as pd
 from stockbook.core.language import Text, probability, say
 
 STATES = {
-    "overexploited": say("overexploited", "surexploité"),
-    "fully exploited": say("fully exploited", "pleinement exploité"),
-    "not fully exploited": say("not fully exploited", "non pleinement exploité"),
+    "overexploited": say("overexploited"),
+    "fully exploited": say("fully exploited"),
+    "not fully exploited": say("not fully exploited"),
 }
-UNKNOWN = say("unknown", "inconnu")
+UNKNOWN = say("unknown")
 STATE_RULE = say(
     "A stock is classed as overexploited if its biomass is below 80% of Bmsy, as not fully "
     "exploited if it is above 120% of Bmsy with F at most Fmsy, and otherwise as fully exploited. "
-    "The most probable class is given.",
-    "Un stock est dit surexploité si sa biomasse est sous 80 % de Bpme, non pleinement exploité si "
-    "elle dépasse 120 % de Bpme avec F au plus égal à Fpme, et sinon pleinement exploité. La "
-    "classe la plus probable est retenue.",
+    "The most probable class is given."
 )
 _BAND = (0.8, 1.2)
 
@@ -33,25 +30,21 @@ def state_sentence(shares: pd.Series, year: int) -> Text:
     """The most probable state. If it is not more likely than not, all three."""
     if shares.isna().any():
         return say(
-            "The state of the stock is unknown, for want of an assessment that can be trusted.",
-            "L'état du stock est inconnu, faute d'une évaluation fiable.",
+            "The state of the stock is unknown, for want of an assessment that can be trusted."
         )
     if shares.max() > 0.5:
         return say(
             "In {year} the stock was {state}, with a probability of {p}.",
-            "En {year}, le stock était {state}, avec une probabilité de {p}.",
             year=year,
             state=STATES[shares.idxmax()],
             p=probability(shares.max()),
         )
     ranked = shares.sort_values(ascending=False, kind="stable")
     first, second, third = (
-        say("{s} ({p})", "{s} ({p})", s=STATES[state], p=probability(share))
-        for state, share in ranked.items()
+        say("{s} ({p})", s=STATES[state], p=probability(share)) for state, share in ranked.items()
     )
     return say(
         "The state of the stock in {year} is uncertain: {first}, {second} or {third}.",
-        "L'état du stock en {year} est incertain : {first}, {second} ou {third}.",
         year=year,
         first=first,
         second=second,

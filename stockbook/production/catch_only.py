@@ -9,9 +9,8 @@ import pandas as pd
 from stockbook.core.arguments import chosen_seed, instance_of, real_number, whole_number
 from stockbook.core.blocks import Block
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, percent, say
+from stockbook.core.language import Text, number, percent, refusal, say, say_remedy, to_type
 from stockbook.core.limits import MAX_DRAWS
 from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.priors import Prior, Uniform, given_priors
@@ -72,24 +71,15 @@ def viable_batch(
 
 _TOO_FEW = 200
 _REMEDIES = {
-    "collapsed": say(
-        "Most stocks were fished out: raise the upper end of K or of r.",
-        "La plupart des stocks ont été épuisés : relevez la borne supérieure de K ou de r.",
+    "collapsed": say("Most stocks were fished out: raise the upper end of K or of r."),
+    "above_k": say_remedy(
+        "Most stocks went above K: lower the range of alpha or of r, or `sigma_process`."
     ),
-    "above_k": say(
-        "Most stocks went above K: lower the range of alpha or of r, or sigma_process.",
-        "La plupart des stocks ont dépassé K : abaissez la plage d'alpha ou de r, ou "
-        "sigma_process.",
+    "too_high": say_remedy(
+        "The stocks that survived ended too high: raise `final_depletion`, or lower the range of K."
     ),
-    "too_high": say(
-        "The stocks that survived ended too high: raise final_depletion, or lower the range of K.",
-        "Les stocks survivants ont fini trop haut : relevez final_depletion, ou abaissez la plage "
-        "de K.",
-    ),
-    "too_low": say(
-        "The stocks that survived ended too low: lower final_depletion, or raise the range of K.",
-        "Les stocks survivants ont fini trop bas : abaissez final_depletion, ou relevez la plage "
-        "de K.",
+    "too_low": say_remedy(
+        "The stocks that survived ended too low: lower `final_depletion`, or raise the range of K."
     ),
 }
 
@@ -101,18 +91,18 @@ def remedy_for(failures: pd.Series) -> Text:
 
 
 def viable_check(found: int, wanted: int, tried: int, failures: pd.Series) -> Check:
-    label = say("Viable draws", "Tirages viables")
+    label = say("Viable draws")
     counts = say(
         "{found} of {tried} stocks drawn are viable",
-        "{found} des {tried} stocks tirés sont viables",
         found=number(found, None),
         tried=number(tried, None),
     )
     if found >= max(wanted, _TOO_FEW):
-        return Check("viable_draws", label, "pass", found, say("{c}.", "{c}.", c=counts))
+        return Check("viable_draws", label, "pass", found, say("{c}.", c=counts))
     message = say(
-        "Only {counts}. {remedy} You can also raise viable= or max_draws=.",
-        "Seuls {counts}. {remedy} Vous pouvez aussi augmenter viable= ou max_draws=.",
+        "Only {counts}.",
+        "{remedy}",
+        to_type("You can also raise viable= or max_draws=.", ("viable", "max_draws")),
         counts=counts,
         remedy=remedy_for(failures),
     )
@@ -122,16 +112,12 @@ def viable_check(found: int, wanted: int, tried: int, failures: pd.Series) -> Ch
 def status_check(final: Prior) -> Check:
     low, high = final.quantile([0, 1])
     message = say(
-        "Status mostly restates the assumed final B/K of {low} to {high}, and is no diagnosis. "
+        "Status mostly restates the assumed final B/K of {low} to {high}, and is no diagnosis.",
         "Justify that range, and use an index if there is one.",
-        "L'état du stock ne fait guère que répéter le B/K final supposé, de {low} à {high}, et ne "
-        "vaut pas diagnostic. Justifiez cette plage, et utilisez un indice s'il en existe un.",
         low=low,
         high=high,
     )
-    return Check(
-        "assumed_status", say("Assumed status", "État supposé"), "warn", high - low, message
-    )
+    return Check("assumed_status", say("Assumed status"), "warn", high - low, message)
 
 
 @saveable("production.CatchMsy")
@@ -159,15 +145,13 @@ class CatchMsy(BiomassFit):
         return self._quantities(self.draws) | {"final_depletion": self.draws["B_K_next"]}
 
     def _method(self) -> Text:
-        return say("Catch-MSY", "Catch-MSY")
+        return say("Catch-MSY")
 
     def _diagnosis(self) -> Text:
         summary = self.summary()
         return say(
             "If the assumed ranges hold, MSY, in {unit} a year, is {msy}, and the catch of {year} "
             "was {share} of it.",
-            "Si les plages supposées sont justes, la PME, en {unit} par an, vaut {msy}, et les "
-            "captures de {year} en font {share}.",
             unit=self.stock.unit,
             msy=with_interval(summary.loc["MSY"]),
             year=self.stock.years[-1],
@@ -175,7 +159,7 @@ class CatchMsy(BiomassFit):
         )
 
     def _labels(self) -> Mapping[str, Text]:
-        ending = say("B/K after the last catch", "B/K après les dernières captures")
+        ending = say("B/K after the last catch")
         return {**super()._labels(), "final_depletion": ending}
 
     def _body(self) -> list[Block]:
@@ -218,7 +202,7 @@ def catch_msy(
     whole_number("max_draws", max_draws, viable, 100_000_000)
     seed = chosen_seed(seed)
     rng, batches, failures, found, tried = np.random.default_rng(seed), [], 0, 0, 0
-    with progress(say("Drawing stocks", "Tirage des stocks")) as advance:
+    with progress(say("Drawing stocks")) as advance:
         while found < viable and tried < max_draws:
             size = min(_BATCH, max_draws - tried)
             kept, failed = viable_batch(catch, used, sigma, size, rng)
@@ -226,13 +210,10 @@ def catch_msy(
             failures, found, tried = failures + failed, found + kept["K"].size, tried + size
             advance(max(found / viable, tried / max_draws))
     if not found:
-        raise DataError(
-            say(
-                "None of {tried} stocks drawn fits the catches. {remedy}",
-                "Aucun des {tried} stocks tirés ne cadre avec les captures. {remedy}",
-                tried=number(tried, None),
-                remedy=remedy_for(failures),
-            )
+        raise refusal(
+            "None of {tried} stocks drawn fits the catches. {remedy}",
+            tried=number(tried, None),
+            remedy=remedy_for(failures),
         )
     draws = {key: np.concatenate([b[key] for b in batches])[None, :viable] for key in batches[0]}
     draws |= {"m": np.full_like(draws["K"], 2.0), "sigma_process": np.full_like(draws["K"], sigma)}
@@ -267,13 +248,10 @@ def catch_msy(
 def _require_catch_years(stock: Stock) -> None:
     """A few catches say nothing of what a stock can sustain."""
     if len(stock.years) < FEWEST_YEARS:
-        raise DataError(
-            say(
-                "{name} has {count} years of catch, and Catch-MSY needs {needed}. Add years.",
-                "{name} compte {count} années de captures, et Catch-MSY en demande {needed}. "
-                "Ajoutez des années.",
-                name=stock.name,
-                count=len(stock.years),
-                needed=FEWEST_YEARS,
-            )
+        raise refusal(
+            "{name} has {count} years of catch, and Catch-MSY needs {needed}.",
+            "Add years.",
+            name=stock.name,
+            count=len(stock.years),
+            needed=FEWEST_YEARS,
         )

@@ -10,9 +10,8 @@ import pandas as pd
 from stockbook.core.arguments import one_of, real_number
 from stockbook.core.blocks import Block, table
 from stockbook.core.checks import STATUS_LABELS, Check, worst
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, percent, say, year_ranges
+from stockbook.core.language import Text, percent, refusal, say, year_ranges
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.production.labels import B_BMSY, F_FMSY
 from stockbook.production.reference_points import Draws
@@ -48,14 +47,12 @@ class Ensemble(BiomassFit):
         return self.effective_draws
 
     def _method(self) -> Text:
-        return say("ensemble of {n} fits", "ensemble de {n} ajustements", n=len(self.members))
+        return say("ensemble of {n} fits", n=len(self.members))
 
     def _why_no_index(self) -> Text:
         return say(
-            "An ensemble only pools fits that are already made, so this does not apply. Apply it "
-            "to each of those fits.",
-            "Un ensemble ne fait que réunir des ajustements déjà faits : ceci ne s'y applique pas. "
-            "Appliquez-le à chacun d'eux.",
+            "An ensemble only pools fits that are already made, so this does not apply.",
+            "Apply it to each of those fits.",
         )
 
     def _body(self) -> list[Block]:
@@ -64,14 +61,14 @@ class Ensemble(BiomassFit):
             verdict=[str(STATUS_LABELS[verdict]) for verdict in self.members["verdict"]],
         )
         labels = {
-            "fit": say("Fit", "Ajustement"),
-            "weight": say("Weight", "Poids"),
-            "MSY": say("MSY ({u})", "PME ({u})", u=self.stock.unit),
+            "fit": say("Fit"),
+            "weight": say("Weight"),
+            "MSY": say("MSY ({u})", u=self.stock.unit),
             "B_Bmsy": B_BMSY,
             "F_Fmsy": F_FMSY,
-            "verdict": say("Checks", "Contrôles"),
+            "verdict": say("Checks"),
         }
-        caption = say("Fits pooled. {title}", "Ajustements réunis. {title}", title=self._title())
+        caption = say("Fits pooled. {title}", title=self._title())
         return [
             *super()._body(),
             table(shown, caption, labels=labels, exact=self.members[["weight"]]),
@@ -124,27 +121,19 @@ def ensemble(
 
 def _checked_fits(fits: Any) -> dict[str, BiomassFit]:
     if not isinstance(fits, Mapping) or len({str(label) for label in fits}) < max(len(fits), 2):
-        raise DataError(
-            say(
-                'Give two fits or more, each with its own label: {{"Fox": a, "Schaefer": b}}.',
-                "Donnez au moins deux ajustements, chacun avec son libellé : "
-                '{{"Fox": a, "Schaefer": b}}.',
-            )
+        raise refusal(
+            'Give two fits or more, each with its own label: {{"Fox": a, "Schaefer": b}}.'
         )
     labelled = {str(label): checked_biomass_fit(fit) for label, fit in fits.items()}
     first, *others = (fit.stock for fit in labelled.values())
     for other in others:
         alike = other.name == first.name or other.catch.equals(first.catch)
         if not (alike and other.unit == first.unit and other.years.equals(first.years)):
-            raise DataError(
-                say(
-                    "An ensemble pools fits of one stock, over the same years and in the same "
-                    "unit. These differ: {stocks}. Refit them alike, or use compare.",
-                    "Un ensemble réunit des ajustements d'un même stock, sur les mêmes années et "
-                    "dans la même unité. Ceux-ci diffèrent : {stocks}. Réajustez-les de même, ou "
-                    "utilisez compare.",
-                    stocks=[f"{s.name} ({year_ranges(s.years)}, {s.unit})" for s in (first, other)],
-                )
+            raise refusal(
+                "An ensemble pools fits of one stock, over the same years and in the same unit. "
+                "These differ: {stocks}.",
+                "Refit them alike, or use compare.",
+                stocks=[f"{s.name} ({year_ranges(s.years)}, {s.unit})" for s in (first, other)],
             )
     return labelled
 
@@ -159,13 +148,9 @@ def _shares(labels: list[str], weights: Any) -> dict[str, float]:
         given = dict(zip(labels, listed, strict=True)) if len(listed) == len(labels) else {}
     sizes = {k: real_number(f"weights[{k!r}]", w, at_least=0) for k, w in given.items()}
     if len(sizes) < len(labels) or not any(sizes.values()):
-        raise DataError(
-            say(
-                "Give one weight to each fit, not all of them zero, as in weights={example}.",
-                "Donnez un poids à chaque ajustement, sans qu'ils soient tous nuls, comme "
-                "weights={example}.",
-                example=repr(dict.fromkeys(labels, 1)),
-            )
+        raise refusal(
+            "Give one weight to each fit, not all of them zero, as in weights={example}.",
+            example=repr(dict.fromkeys(labels, 1)),
         )
     return {label: sizes[label] / sum(sizes.values()) for label in labels}
 
@@ -195,11 +180,10 @@ def _worth(fit: BiomassFit) -> float:
 
 
 def _members_check(fits: Mapping[str, BiomassFit]) -> Check:
-    label = say("The fits' own checks", "Contrôles des ajustements")
+    label = say("The fits' own checks")
     status = worst(check for fit in fits.values() for check in fit.findings)
     doubts = [
         say(
-            "{name} ({checks})",
             "{name} ({checks})",
             name=name,
             checks=[check.label for check in fit.findings if check.status == status],
@@ -208,16 +192,11 @@ def _members_check(fits: Mapping[str, BiomassFit]) -> Check:
         if fit.verdict == status != "pass"
     ]
     messages = {
-        "pass": say("Every fit passes its checks.", "Chaque ajustement réussit ses contrôles."),
-        "warn": say(
-            "With a warning: {doubts}. Read their own checks.",
-            "En alerte : {doubts}. Lisez leurs contrôles.",
-            doubts=doubts,
-        ),
+        "pass": say("Every fit passes its checks."),
+        "warn": say("With a warning: {doubts}.", "Read their own checks.", doubts=doubts),
         "fail": say(
-            "Failing a check: {doubts}. Pooling does not mend a fit: mend it, or leave it out.",
-            "En échec à un contrôle : {doubts}. Réunir des ajustements ne les corrige pas : "
-            "corrigez-les, ou écartez-les.",
+            "Failing a check: {doubts}.",
+            "Pooling does not mend a fit: mend it, or leave it out.",
             doubts=doubts,
         ),
     }

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say, year_ranges
+from stockbook.core.language import Text, refusal, say, to_type, year_ranges
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
 
@@ -53,17 +52,13 @@ def by_index(parameter: str, names: Sequence[str]) -> list[str]:
 def require_years(stock: Stock, count: int, needed: int = FEWEST_YEARS) -> None:
     """Refuse to fit a curve through a handful of points."""
     if count < needed:
-        raise DataError(
-            say(
-                "{name} has {count} usable years with both a catch and an index, and this model "
-                "needs {needed}. Add years, or use catch_msy, which needs no index.",
-                "{name} compte {count} années utilisables avec captures et indice, et ce modèle en "
-                "demande {needed}. Ajoutez des années, ou utilisez catch_msy, qui se passe "
-                "d'indice.",
-                name=stock.name,
-                count=count,
-                needed=needed,
-            )
+        raise refusal(
+            "{name} has {count} usable years with both a catch and an index, and this model needs "
+            "{needed}.",
+            "Add years, or use `catch_msy`, which needs no index.",
+            name=stock.name,
+            count=count,
+            needed=needed,
         )
 
 
@@ -73,13 +68,7 @@ def observe(stock: Stock, index: IndexChoice, fixed_cv: float = 0.0) -> Observat
     notes = list(chosen.notes)
     indices = _in_years(chosen.index, chosen.years)
     if empty := [name for name, values in indices.items() if np.isnan(values).all()]:
-        notes.append(
-            say(
-                "Left out, having no value in a year with a catch: {names}.",
-                "Indices écartés, faute de valeur une année avec captures : {names}.",
-                names=empty,
-            )
-        )
+        notes.append(say("Left out, having no value in a year with a catch: {names}.", names=empty))
     names = tuple(name for name in indices if name not in empty)
     values = np.reshape([indices[name] for name in names], (len(names), len(chosen.years)))
     series, year = np.nonzero(~np.isnan(values))
@@ -95,11 +84,7 @@ def observe(stock: Stock, index: IndexChoice, fixed_cv: float = 0.0) -> Observat
             patchy += [name] * (not known.all())
     if patchy:
         notes.append(
-            say(
-                "Years without a CV were given their index's mean CV: {names}.",
-                "Les années sans CV ont reçu le CV moyen de leur indice : {names}.",
-                names=patchy,
-            )
+            say("Years without a CV were given their index's mean CV: {names}.", names=patchy)
         )
     return Observations(
         names=names,
@@ -118,7 +103,7 @@ def _in_years(frame: pd.DataFrame, years: pd.Index) -> dict[str, np.ndarray]:
     return dict(zip(frame.columns, padded[frame.index.get_indexer(years)].T, strict=True))
 
 
-COVARIATE = say("Covariate", "Covariable")
+COVARIATE = say("Covariate")
 
 
 def lagged_covariate(covariate: Any, lag: int) -> pd.Series:
@@ -131,13 +116,13 @@ def covariate_for(covariate: Any, lag: int, years: pd.Index) -> pd.Series:
     """The value that acts on each of `years`, none of which may lack one."""
     values = lagged_covariate(covariate, lag).reindex(years)
     if values.isna().any():
-        raise DataError(
-            say(
-                "The covariate is missing for {years}. Complete it, or shorten the series, as in "
-                "stock.select(first_year=, last_year=).",
-                "Il manque la covariable de {years}. Complétez-la, ou raccourcissez la série, "
-                "comme dans stock.select(first_year=, last_year=).",
-                years=year_ranges(years[values.isna()] - lag),
-            )
+        raise refusal(
+            "The covariate is missing for {years}.",
+            to_type(
+                "Complete it, or shorten the series, as in stock.select(first_year=, last_year=).",
+                ("first_year", "last_year"),
+                plain="Complete it, or shorten the series.",
+            ),
+            years=year_ranges(years[values.isna()] - lag),
         )
     return values

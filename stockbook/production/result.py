@@ -10,7 +10,7 @@ import pandas as pd
 
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
 from stockbook.data.stock import Stock
 from stockbook.production.curves import equilibrium_depletion, smooth_next_log_depletion
@@ -91,16 +91,12 @@ class ProductionFit(Result):
 
     def _why_no_index(self) -> Text:
         return say(
-            "Catch-MSY is fitted to no index, so this does not apply. Use bayes_production or "
-            "fit_production.",
-            "Catch-MSY n'est ajusté à aucun indice : ceci ne s'y applique pas. Utilisez "
-            "bayes_production ou fit_production.",
+            "Catch-MSY is fitted to no index, so this does not apply.",
+            to_type("Use bayes_production or fit_production."),
         )
 
     def _title(self) -> Text:
-        return say(
-            "{stock}: {method}", "{stock} : {method}", stock=self.stock.name, method=self._method()
-        )
+        return say("{stock}: {method}", stock=self.stock.name, method=self._method())
 
     def _labels(self) -> Mapping[str, Text]:
         return quantity_labels(self.stock.unit, self.indices)
@@ -259,7 +255,7 @@ class BiomassFit(ProductionFit):
         return status["B_Bmsy"], status["F_Fmsy"]
 
     def _diagnosis(self) -> Text:
-        when = say("In {year}", "En {year}", year=self.stock.years[-1])
+        when = say("In {year}", year=self.stock.years[-1])
         return status_paragraph(when, self.summary(), self.kobe(), self.stock.unit, self.verdict)
 
 

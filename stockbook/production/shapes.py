@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from numbers import Real
 
 from stockbook.core.arguments import one_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.core.priors import Prior
 from stockbook.production.curves import bmsy_over_k
 
@@ -32,19 +31,14 @@ def known_shape(shape: str | float) -> tuple[str, float]:
     """The same, where there are no data to estimate m from."""
     name, m = resolve_shape(shape)
     if m is None:
-        raise DataError(
-            say(
-                "The shape must be known here. Give m itself, such as 1.5.",
-                "La forme doit être connue ici. Donnez m lui-même, par exemple 1.5.",
-            )
-        )
+        raise refusal("The shape must be known here.", "Give m itself, such as 1.5.")
     return name, m
 
 
 def shape_name(shape: str) -> Text:
     """The curve's name for display."""
     name = {"fox": "Fox", "schaefer": "Schaefer", "pella": "Pella–Tomlinson"}[shape]
-    return say("{name}", "{name}", name=name)
+    return say("{name}", name=name)
 
 
 def shape_for(bmsy_k: float) -> float:
@@ -64,10 +58,8 @@ def check_one_growth_prior(given: Mapping[str, Prior], resilience: str | None) -
     """r, Fmsy and the resilience class all say the same thing."""
     sources = [key for key in ("r", "Fmsy") if key in given] + ["resilience"] * bool(resilience)
     if len(sources) > 1:
-        raise DataError(
-            say(
-                "{sources} each set how fast the stock grows. Give only one of them.",
-                "{sources} fixent chacun la vitesse de croissance du stock. N'en donnez qu'un.",
-                sources=sources,
-            )
+        raise refusal(
+            "{sources} each set how fast the stock grows.",
+            "Give only one of them.",
+            sources=sources,
         )

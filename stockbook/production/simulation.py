@@ -76,7 +76,7 @@ def simulate_stock(
     stock = Stock(
         biomass * relative * fmsy,
         100 * biomass / k * np.exp(observation),
-        name=str(say("Simulated stock", "Stock simulé")),
+        name=str(say("Simulated stock")),
         simulated=True,
     )
     truth = pd.DataFrame(

@@ -13,7 +13,6 @@ def with_interval(row: pd.Series) -> Text:
     """An estimate followed by its 95% interval."""
     return say(
         "{estimate} (95% interval {lower} to {upper})",
-        "{estimate} (intervalle à 95 % : {lower} à {upper})",
         estimate=row["estimate"],
         lower=row["lower"],
         upper=row["upper"],
@@ -22,55 +21,36 @@ def with_interval(row: pd.Series) -> Text:
 
 def _qualifier(chance: float) -> Text:
     sure = max(chance, 1 - chance) >= _NEARLY_CERTAIN
-    return say("very probably", "très probablement") if sure else say("probably", "probablement")
+    return say("very probably") if sure else say("probably")
 
 
 def _biomass_conclusion(overfished: float) -> Text:
     how = _qualifier(overfished)
     if overfished >= _LIKELY:
-        return say("the stock is {how} overfished", "le stock est {how} surexploité", how=how)
+        return say("the stock is {how} overfished", how=how)
     if overfished <= 1 - _LIKELY:
-        return say(
-            "the stock is {how} not overfished", "le stock n'est {how} pas surexploité", how=how
-        )
-    return say(
-        "biomass may be above or below its level at full exploitation",
-        "la biomasse peut être au-dessus ou au-dessous de son niveau de pleine exploitation",
-    )
+        return say("the stock is {how} not overfished", how=how)
+    return say("biomass may be above or below its level at full exploitation")
 
 
 def _fishing_conclusion(overfishing: float) -> Text:
     how = _qualifier(overfishing)
     if overfishing >= _LIKELY:
-        return say(
-            "fishing pressure is {how} too high",
-            "la pression de pêche est {how} excessive",
-            how=how,
-        )
+        return say("fishing pressure is {how} too high", how=how)
     if overfishing <= 1 - _LIKELY:
-        return say(
-            "fishing pressure is {how} below the level that gives MSY",
-            "la pression de pêche est {how} inférieure à celle qui donne la PME",
-            how=how,
-        )
-    return say(
-        "fishing pressure may be above or below the level that gives MSY",
-        "la pression de pêche peut être supérieure ou inférieure à celle qui donne la PME",
-    )
+        return say("fishing pressure is {how} below the level that gives MSY", how=how)
+    return say("fishing pressure may be above or below the level that gives MSY")
 
 
 def status_sentence(year: int, kobe: pd.Series, msy: float, unit: str) -> Text:
     """The whole answer in one sentence and four numbers. Not knowing is an answer too."""
     overfished, overfishing = kobe["red"] + kobe["yellow"], kobe["red"] + kobe["orange"]
-    undetermined = say("the state of the stock is undetermined", "l'état du stock est indéterminé")
+    undetermined = say("the state of the stock is undetermined")
     is_known = max(overfished, 1 - overfished) >= _LIKELY
     return say(
         "In {year} {state}: {overfished} chance that biomass is below Bmsy and {overfishing} "
         "chance that fishing pressure is too high, for a maximum sustainable yield of about {msy} "
         "{unit} a year.",
-        "En {year}, {state} : {overfished} de risque que la biomasse soit sous Bpme et "
-        "{overfishing} que la pression de pêche soit excessive, pour une production maximale "
-        "équilibrée d'environ {msy} {unit} par an.",
         year=year,
         state=_biomass_conclusion(overfished) if is_known else undetermined,
         overfished=probability(overfished),
@@ -87,20 +67,15 @@ def status_paragraph(
     overfished, overfishing = kobe["red"] + kobe["yellow"], kobe["red"] + kobe["orange"]
     conclusion = say(
         "{lead} {biomass}, and that {fishing}.",
-        "{lead} {biomass}, et que {fishing}.",
-        lead=say("The fit indicates that", "L'ajustement indique que")
+        lead=say("The fit indicates that")
         if verdict == "pass"
-        else say("The fit suggests, tentatively, that", "L'ajustement suggère, sous réserve, que"),
+        else say("The fit suggests, tentatively, that"),
         biomass=_biomass_conclusion(overfished),
         fishing=_fishing_conclusion(overfishing),
     )
     figures = say(
-        "{when}, B/Bmsy was {b} and F/Fmsy was {f}. The probability that biomass was below Bmsy "
-        "is {overfished}, and that F was above Fmsy, {overfishing}. MSY, in {unit} a year, is "
-        "{msy}.",
-        "{when}, B/Bpme valait {b} et F/Fpme {f}. La probabilité que la biomasse ait été sous Bpme "
-        "est de {overfished}, et celle que F ait dépassé Fpme, de {overfishing}. La PME, en {unit} "
-        "par an, vaut {msy}.",
+        "{when}, B/Bmsy was {b} and F/Fmsy was {f}. The probability that biomass was below Bmsy is "
+        "{overfished}, and that F was above Fmsy, {overfishing}. MSY, in {unit} a year, is {msy}.",
         when=when,
         b=with_interval(summary.loc["B_Bmsy"]),
         f=with_interval(summary.loc["F_Fmsy"]),

@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.core.limits import MAX_CELLS, MAX_ROWS
 from stockbook.reading.grid import Grid, Row, at_row, build_grid, fault, too_large
 from stockbook.reading.options import Options
@@ -55,7 +55,6 @@ def delimited_grid(content: bytes, place: Text, options: Options) -> Grid:
         raise _encoding_error(place) from error
     form = say(
         "read as text with the encoding {encoding} and the separator {separator}.",
-        "lu comme du texte, avec l'encodage {encoding} et le séparateur {separator}.",
         encoding=repr(encoding),
         separator=repr(separator),
     )
@@ -99,11 +98,20 @@ def _encoding_error(place: Text) -> DataError:
     return fault(
         place,
         say(
-            "the characters cannot be decoded with certainty. Save the file as “CSV UTF-8”, or "
-            "give encoding='cp1252'. For Arabic, try encoding='cp1256'.",
-            "les caractères ne peuvent pas être décodés avec certitude. Enregistrez le fichier en "
-            "« CSV UTF-8 », ou précisez encoding='cp1252'. Pour l'arabe, essayez "
-            "encoding='cp1256'.",
+            "the characters cannot be decoded with certainty.",
+            to_type(
+                "Save the file as “CSV UTF-8”, or give encoding='cp1252'.",
+                "encoding",
+                "cp1252",
+                plain="Save the file as “CSV UTF-8”.",
+                panel="Save the file as “CSV UTF-8”, or choose “cp1252” under {control}.",
+            ),
+            to_type(
+                "For Arabic, try encoding='cp1256'.",
+                "encoding",
+                "cp1256",
+                panel="For Arabic, choose “cp1256” under {control}.",
+            ),
         ),
     )
 
@@ -114,10 +122,8 @@ def _refuse_other_formats(sample: str, place: Text) -> None:
         raise fault(
             place,
             say(
-                "this is not a CSV, text, xlsx, xls or ods table. Open it in a spreadsheet and "
-                "save it as xlsx or CSV.",
-                "ce n'est pas un tableau CSV, texte, xlsx, xls ou ods. Ouvrez-le dans un tableur "
-                "et enregistrez-le en xlsx ou en CSV.",
+                "this is not a CSV, text, xlsx, xls or ods table.",
+                "Open it in a spreadsheet and save it as xlsx or CSV.",
             ),
         )
 
@@ -172,8 +178,5 @@ def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
 def _quote_error(place: Text, row: int) -> DataError:
     return fault(
         at_row(place, row),
-        say(
-            "a cell is far too long, or opens a quotation mark that is not closed. Correct it.",
-            "une cellule est bien trop longue, ou ouvre un guillemet sans le fermer. Corrigez-la.",
-        ),
+        say("a cell is far too long, or opens a quotation mark that is not closed.", "Correct it."),
     )

@@ -64,17 +64,17 @@ def fault(place: Text, problem: Text) -> DataError:
 
 def located(place: Text, message: Text) -> Text:
     """A message that starts by saying where it applies."""
-    return say("{place}: {message}", "{place} : {message}", place=place, message=message)
+    return say("{place}: {message}", place=place, message=message)
 
 
 def at_row(place: Text, row: int) -> Text:
     """A place, narrowed to a row."""
-    return say("{place}, row {row}", "{place}, ligne {row}", place=place, row=int(row))
+    return say("{place}, row {row}", place=place, row=int(row))
 
 
 def in_sheet(place: Text, sheet: str) -> Text:
     """A place, narrowed to a sheet."""
-    return say("{place}, sheet “{sheet}”", "{place}, feuille « {sheet} »", place=place, sheet=sheet)
+    return say("{place}, sheet “{sheet}”", place=place, sheet=sheet)
 
 
 def shown(cell: str) -> str:
@@ -86,20 +86,18 @@ def shown(cell: str) -> str:
 def too_large(place: Text, limit: int, what: str) -> DataError:
     """The refusal of more than `limit` of something."""
     units = {
-        "bytes": say("bytes", "octets"),
-        "unpacked": say("bytes once unpacked", "octets après décompression"),
-        "line": say("bytes on one line", "octets sur une seule ligne"),
-        "rows": say("rows", "lignes"),
-        "columns": say("columns", "colonnes"),
-        "cells": say("cells", "cellules"),
+        "bytes": say("bytes"),
+        "unpacked": say("bytes once unpacked"),
+        "line": say("bytes on one line"),
+        "rows": say("rows"),
+        "columns": say("columns"),
+        "cells": say("cells"),
     }
     return fault(
         place,
         say(
-            "over the limit of {limit} {unit}. Copy only the rows and columns you need into a new "
-            "CSV file.",
-            "au-delà de la limite de {limit} {unit}. Copiez seulement les lignes et colonnes "
-            "utiles dans un nouveau fichier CSV.",
+            "over the limit of {limit} {unit}.",
+            "Copy only the rows and columns you need into a new CSV file.",
             limit=number(limit, None),
             unit=units[what],
         ),
@@ -160,9 +158,7 @@ def build_grid(rows: Iterable[Row], place: Text, *, sheet: str = "", separator: 
     for column in cells:
         if (arabic := cells[column].str.contains(f"[{_ARABIC}]")).any():
             cells.loc[arabic, column] = cells.loc[arabic, column].map(_in_western_digits)
-            digits = say(
-                "Arabic-Indic digits were read.", "des chiffres arabo-indiens ont été lus."
-            )
+            digits = say("Arabic-Indic digits were read.")
             log = [Entry("guess", place, digits)]
     return Grid(place, cells, fields, sheet, separator, log=tuple(log))
 

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.reading.column_names import Vocabulary, has_years_across, is_unit
 from stockbook.reading.grid import STORED, at_row, fault, shown
 from stockbook.reading.numbers import MISSING_MARKS, is_figure
@@ -73,7 +73,6 @@ def first_head(cells: pd.DataFrame, place: Text, options: Options, search: Searc
         names = list(map(_with_unit, names, rows[at + 1]))
     message = say(
         "the column names are those of row {rows}, and any row above is a title.",
-        "les noms de colonnes sont ceux de la ligne {rows}, et ce qui précède est un titre.",
         rows=" + ".join(map(str, numbers[first : at + units + 1])),
     )
     log += [Entry("guess", place, message)] if numbers[at] else []
@@ -98,16 +97,14 @@ def no_table(options: Options) -> Text:
     """Why there is nothing to read."""
     if options.header_row or options.last_row:
         return say(
-            "there is no table between the rows given. Use the row numbers that a spreadsheet "
-            "shows, in header_row= and last_row=.",
-            "il n'y a pas de tableau entre les lignes indiquées. Reprenez les numéros de ligne "
-            "qu'affiche un tableur, dans header_row= et last_row=.",
+            "there is no table between the rows given.",
+            to_type(
+                "Use the row numbers that a spreadsheet shows, in header_row= and last_row=.",
+                ("header_row", "last_row"),
+                panel="Use the row numbers that a spreadsheet shows, under {control}.",
+            ),
         )
-    return say(
-        "there is no data. A table needs a row of column names, then rows of values.",
-        "il n'y a pas de données. Un tableau comporte une ligne de noms de colonnes, puis des "
-        "lignes de valeurs.",
-    )
+    return say("there is no data.", "A table needs a row of column names, then rows of values.")
 
 
 def _is_value(cell: str) -> bool:
@@ -152,10 +149,13 @@ def _header_position(rows: list[list[str]], numbers: list[int], place: Text) -> 
         raise fault(
             at_row(place, numbers[best]),
             say(
-                "this row ({cells}) holds values, and no row of column names was found above it. "
-                "Add one, or say which it is with header_row=.",
-                "cette ligne ({cells}) contient des valeurs, et aucune ligne de noms de colonnes "
-                "ne la précède. Ajoutez-en une, ou indiquez-la par header_row=.",
+                "this row ({cells}) holds values, and no row of column names was found above it.",
+                to_type(
+                    "Add one, or say which it is with header_row=.",
+                    "header_row",
+                    plain="Add one.",
+                    panel="Add one, or say which it is under {control}.",
+                ),
                 cells=[shown(cell) for cell in rows[best] if cell][:5],
             ),
         )
@@ -231,10 +231,12 @@ def _skipped_rows(
     if not rival and not any(is_figure(cell) for row in wide for cell in row):
         return []
     notice = say(
-        "the column names were taken from row {row}, and the rows above it were left out. If that "
-        "is wrong, name another row with header_row=.",
-        "les noms de colonnes ont été pris à la ligne {row}, et les lignes précédentes écartées. "
-        "Si c'est à tort, indiquez une autre ligne par header_row=.",
+        "the column names were taken from row {row}, and the rows above it were left out.",
+        to_type(
+            "If that is wrong, name another row with header_row=.",
+            "header_row",
+            panel="If that is wrong, name another row under {control}.",
+        ),
         row=numbers[at],
     )
     return [Entry("guess", place, notice, "warning")]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from stockbook.core.language import say
+from stockbook.core.language import say, say_remedy, to_type
 from stockbook.reading.column_names import folded, has_years_across
 from stockbook.reading.grid import Grid, at_row, fault, shown
 from stockbook.reading.header_rows import Head, Search, first_head, later_head, no_table
@@ -20,9 +20,13 @@ from stockbook.reading.text_table import Table
 _SIMULATED = r"simulated data|donnees simulees|dados simulados|datos simulados"
 
 
-_KEEP_TOTALS = say(
-    " If those rows are data, give keep_totals=True.",
-    " Si ces lignes sont des données, précisez keep_totals=True.",
+_KEEP_TOTALS = say_remedy(
+    to_type(
+        " If those rows are data, give keep_totals=True.",
+        "keep_totals",
+        True,
+        panel=" If those rows are data, choose “Keep” under {control}.",
+    )
 )
 
 
@@ -59,10 +63,7 @@ def _table(grid: Grid, head: Head, body: pd.DataFrame, options: Options, search:
     if body.empty:
         raise fault(grid.place, no_table(options))
     if options.last_row and grid.cells.index[-1] > options.last_row:
-        below = say(
-            "the rows after the last row given.",
-            "les lignes situées après la dernière ligne indiquée.",
-        )
+        below = say("the rows after the last row given.")
         log.append(Entry("left out", grid.place, below))
     if grid.separator:
         header = _aligned(header, body, grid, head)
@@ -88,10 +89,7 @@ def _table(grid: Grid, head: Head, body: pd.DataFrame, options: Options, search:
     )
     for name, rows in table.copies.items():
         message = say(
-            "in “{name}”, merged cells gave their value to rows {rows}.",
-            "dans « {name} », des cellules fusionnées ont donné leur valeur aux lignes {rows}.",
-            name=name,
-            rows=rows,
+            "in “{name}”, merged cells gave their value to rows {rows}.", name=name, rows=rows
         )
         label = options.vocabulary.role(name) == "year" or options.vocabulary.names_a_code(name)
         measure = table.is_numeric(name) and not label  # which a sum would count twice
@@ -132,12 +130,14 @@ def _aligned(header: list[str], body: pd.DataFrame, grid: Grid, head: Head) -> l
     raise fault(
         at_row(grid.place, row),
         say(
-            "there are {found} cells ({cells}) for {width} column names. A decimal comma or a "
-            "name may have been split in two: save the file as xlsx, or with semicolons. "
-            "Otherwise give separator= or header_row=.",
-            "il y a {found} cellules ({cells}) pour {width} noms de colonnes. Une virgule décimale "
-            "ou un nom a pu être coupé en deux : enregistrez le fichier en xlsx, ou avec des "
-            "points-virgules. Sinon, précisez separator= ou header_row=.",
+            "there are {found} cells ({cells}) for {width} column names.",
+            "A decimal comma or a name may have been split in two: save the file as xlsx, or with "
+            "semicolons.",
+            to_type(
+                "Otherwise give separator= or header_row=.",
+                ("separator", "header_row"),
+                panel="Otherwise set {any_control}.",
+            ),
             found=int(grid.widths[row]),
             cells=" | ".join(map(shown, body.loc[row].iloc[: min(grid.widths[row], 12)])),
             width=width,
@@ -153,16 +153,13 @@ def _short_rows(header: list[str], body: pd.DataFrame, grid: Grid) -> list[Entry
             at_row(grid.place, short[0]),
             say(
                 "there are fewer values than column names, and spaces do not show which is "
-                "missing. Write NA for a missing value, and names without spaces.",
-                "il y a moins de valeurs que de noms de colonnes, et les espaces ne disent pas "
-                "laquelle manque. Écrivez NA pour une valeur manquante, et des noms sans espaces.",
+                "missing.",
+                "Write NA for a missing value, and names without spaces.",
             ),
         )
     notice = say(
-        "some rows have fewer cells than the header, so their last columns are taken as missing. "
+        "some rows have fewer cells than the header, so their last columns are taken as missing.",
         "Check rows {rows}.",
-        "des lignes ont moins de cellules que l'en-tête : leurs dernières colonnes sont tenues "
-        "pour manquantes. Vérifiez les lignes {rows}.",
         rows=short,
     )
     return [Entry("guess", grid.place, notice, "warning")] if short else []

@@ -73,26 +73,19 @@ def without_margins(
         sums = sorted([*sums, *unlabelled])
     log = []
     if plain := sorted({*aside, *notes} - set(doubtful)):
-        message = say(
-            "footnotes, comments or repeated headers: rows {rows}.",
-            "notes, commentaires ou en-têtes répétés : lignes {rows}.",
-            rows=plain,
-        )
+        message = say("footnotes, comments or repeated headers: rows {rows}.", rows=plain)
         log.append(Entry("left out", place, message))
     if sums or doubtful:
         message = say(
             "left out as totals or notes: rows {rows}.{remedy}",
-            "lignes écartées comme totaux ou notes : {rows}.{remedy}",
             rows=[*(_quoted(body, row) for row in sums[:13]), *sums[13:], *doubtful],
             remedy=remedy if sums else "",
         )
         log.append(Entry("left out", place, message, "warning"))
     if suspects:
         message = say(
-            "these rows were kept, but hold the sum of those above them: {rows}. If they are "
-            "totals, remove them.",
-            "ces lignes ont été gardées, mais portent la somme de celles qui les précèdent : "
-            "{rows}. Si ce sont des totaux, supprimez-les.",
+            "these rows were kept, but hold the sum of those above them: {rows}.",
+            "If they are totals, remove them.",
             rows=suspects,
         )
         log.append(Entry("check", place, message, "warning"))

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.core.limits import MAX_ROWS
 from stockbook.reading.column_names import Vocabulary
 
@@ -43,13 +42,10 @@ def checked_options(given: Mapping[str, Any]) -> Options:
     try:
         "a".encode(options.encoding or "utf-8")
     except (LookupError, TypeError, ValueError):
-        raise DataError(
-            say(
-                "encoding cannot be {value}. Try 'utf-8', 'cp1252' or, for Arabic, 'cp1256'.",
-                "encoding ne peut pas valoir {value}. Essayez 'utf-8', 'cp1252' ou, pour l'arabe, "
-                "'cp1256'.",
-                value=repr(options.encoding),
-            )
+        raise refusal(
+            "`encoding` cannot be {value}.",
+            "Try 'utf-8', 'cp1252' or, for Arabic, 'cp1256'.",
+            value=repr(options.encoding),
         ) from None
     return options
 

@@ -12,7 +12,7 @@ Reports add up with `+`. That of a frame from `read_table` is `reading_report(fr
 """
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -27,17 +27,17 @@ Kind = Literal["column", "left out", "guess", "check"]
 Level = Literal["record", "note", "warning"]
 
 _KINDS = {
-    "column": say("Column read", "Colonne lue"),
-    "left out": say("Left out", "Écarté"),
-    "guess": say("Guess", "Hypothèse"),
-    "check": say("To check", "À vérifier"),
+    "column": say("Column read"),
+    "left out": say("Left out"),
+    "guess": say("Guess"),
+    "check": say("To check"),
 }
 _LABELS = {
-    "kind": say("What", "Quoi"),
-    "place": say("Where", "Où"),
-    "column": say("Column", "Colonne"),
-    "unit": say("Unit", "Unité"),
-    "message": say("Detail", "Détail"),
+    "kind": say("What"),
+    "place": say("Where"),
+    "column": say("Column"),
+    "unit": say("Unit"),
+    "message": say("Detail"),
 }
 
 
@@ -60,7 +60,7 @@ class Entry:
     @property
     def text(self) -> Text:
         """The entry as a sentence."""
-        return say("{place}: {it}", "{place} : {it}", place=self.place, it=self.message)
+        return say("{place}: {it}", place=self.place, it=self.message)
 
 
 @saveable("data.ReadingReport")
@@ -105,17 +105,17 @@ class Report(Displayable):
         """Keep the report with a frame. Its notes also follow the frames made from that one."""
         vars(frame)["_reading"] = self
         # pandas copies attrs at every step and writes them to Parquet, so they hold plain text.
-        if noted := [asdict(entry) for entry in self.entries if entry.level != "record"]:
-            frame.attrs["reading"] = json.dumps(noted, ensure_ascii=False)
+        if noted := [vars(entry) for entry in self.entries if entry.level != "record"]:
+            frame.attrs["reading"] = json.dumps(noted, ensure_ascii=False, default=Text.stored)
 
     def _blocks(self) -> list[Block]:
         frame = self.to_frame()
         tones = ["warn" if level == "warning" else "" for level in frame.pop("level")]
         frame["message"] = [entry.message for entry in self._by_kind()]
         frame["kind"] = [str(_KINDS[kind]) for kind in frame["kind"]]
-        caption = say("How the file was read", "Comment le fichier a été lu")
+        caption = say("How the file was read")
         if frame["place"].nunique() == 1:
-            caption = say("{a}: {b}", "{a} : {b}", a=caption, b=frame.pop("place").iloc[0])
+            caption = say("{a}: {b}", a=caption, b=frame.pop("place").iloc[0])
         return [table(frame, caption, labels=_LABELS, tones=tones)]
 
 
@@ -132,7 +132,7 @@ def reading_report(data: Any) -> Report:
     try:
         return Report(
             tuple(
-                Entry(**each | {key: Text(**each[key]) for key in ("place", "message")})
+                Entry(**each | {key: Text.restored(**each[key]) for key in ("place", "message")})
                 for each in json.loads(data.attrs.get("reading", "[]"))
             )
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.reading.grid import Grid, fault
 from stockbook.reading.header_rows import Search
 from stockbook.reading.layout import distinct_names, find_tables
@@ -28,10 +28,14 @@ def only_table(source: Source | pd.DataFrame, options: Options) -> Table:
     if all(table.names == first.names for table in tables):
         return _with_titles(tables) if tables[1:] else _checked_alone(first)
     several = say(
-        "there are several tables, in rows {spans}. Put each on its own sheet, or give the first "
-        "and last rows of one, as in {calls}.",
-        "il y a plusieurs tableaux, aux lignes {spans}. Mettez chacun sur sa feuille, ou indiquez "
-        "la première et la dernière ligne de l'un d'eux, comme dans {calls}.",
+        "there are several tables, in rows {spans}.",
+        to_type(
+            "Put each on its own sheet, or give the first and last rows of one, as in {calls}.",
+            ("header_row", "last_row"),
+            plain="Put each on its own sheet, or give the first and last rows of one.",
+            panel="Put each on its own sheet, or give the first and last rows of one under "
+            "{control}.",
+        ),
         spans=[f"{table.header_row}–{table.cells.index[-1]}" for table in tables],
         calls=" | ".join(
             f"header_row={table.header_row}, last_row={table.cells.index[-1]}"
@@ -45,9 +49,8 @@ def _checked_alone(table: Table) -> Table:
     if twins := [name for name in table.after_gaps if name.removesuffix(" (2)") in table.names[:1]]:
         doubt = say(
             "another table seems to start at “{name}”, and its rows may not match those beside "
-            "them. If so, put it on its own sheet.",
-            "un autre tableau semble commencer à « {name} », et ses lignes peuvent ne pas "
-            "correspondre à leurs voisines. Si c'est le cas, mettez-le sur une feuille à part.",
+            "them.",
+            "If so, put it on its own sheet.",
             name=twins[0],
         )
         table.record("check", doubt, "warning")
@@ -62,8 +65,6 @@ def _with_titles(tables: list[Table]) -> Table:
     name = distinct_names([*whole.names, "block"])[-1]
     guess = say(
         "tables with the same columns were joined, and “{name}” holds their titles: {titles}.",
-        "des tableaux de mêmes colonnes ont été réunis, et « {name} » porte leurs titres : "
-        "{titles}.",
         name=name,
         titles=titles,
     )
@@ -76,7 +77,6 @@ def end_to_end(tables: list[Table]) -> Table:
     """A table that goes on in others, as over several pages."""
     guess = say(
         "the table goes on under the headers of rows {rows}.",
-        "le tableau se poursuit sous les en-têtes des lignes {rows}.",
         rows=[table.header_row for table in tables[1:]],
     )
     whole = tables[0].holding(
@@ -97,9 +97,14 @@ def several_sheets(place: Text, tables: Sequence[Table]) -> DataError:
     return fault(
         place,
         say(
-            "several sheets hold a table: {sheets}. Choose one, as in sheet={first}.",
-            "plusieurs feuilles contiennent un tableau : {sheets}. Choisissez-en une, comme dans "
-            "sheet={first}.",
+            "several sheets hold a table: {sheets}.",
+            to_type(
+                "Choose one, as in sheet={first}.",
+                "sheet",
+                tables[0].sheet,
+                plain="Choose one.",
+                panel="Choose one under {control}.",
+            ),
             sheets=[table.sheet for table in tables],
             first=repr(tables[0].sheet),
         ),
@@ -132,11 +137,11 @@ def every_table(
         raise fault(
             place_of(source),
             say(
-                "every sheet is hidden. Name one with sheet=.",
-                "toutes les feuilles sont masquées. Nommez-en une par sheet=.",
+                "every sheet is hidden.",
+                to_type("Name one with sheet=.", "sheet", panel="Name one under {control}."),
             ),
         )
-    why = say("this sheet holds no table of figures.", "cette feuille n'a aucun tableau chiffré.")
+    why = say("this sheet holds no table of figures.")
     read = {grid.sheet for grid in grids}
     skipped = [Entry("left out", grid.place, why) for grid in written if grid.sheet not in read]
     tables = []

@@ -14,7 +14,7 @@ import pandas as pd
 
 from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, open_for_reading
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from stockbook.reading.delimited import delimited_grid
 from stockbook.reading.grid import Grid, build_grid, cell_text, fault, too_large
@@ -40,8 +40,8 @@ def default_name(source: Source | pd.DataFrame) -> str:
 def place_of(source: Any) -> Text:
     """How messages name a source."""
     if name := file_name(source):
-        return say("“{name}”", "« {name} »", name=name)
-    return say("Data", "Données")
+        return say("“{name}”", name=name)
+    return say("Data")
 
 
 def read_grids(source: Source, options: Options) -> list[Grid]:
@@ -95,12 +95,7 @@ def _content(source: Any, place: Text) -> bytes:
         with open_for_reading(as_path(source)) as stream:
             return _content(stream, place)
     if isinstance(source, io.TextIOBase) and not isinstance(source, io.StringIO):
-        raise DataError(
-            say(
-                "Give the name of the file, or open it with mode 'rb'.",
-                "Donnez le nom du fichier, ou ouvrez-le en mode 'rb'.",
-            )
-        )
+        raise refusal("Give the name of the file, or open it with mode 'rb'.")
     if getattr(source, "seekable", bool)():
         if source.seek(0, io.SEEK_END) > MAX_FILE_BYTES:
             raise too_large(place, MAX_FILE_BYTES, "bytes")
@@ -111,24 +106,21 @@ def _content(source: Any, place: Text) -> bytes:
 
 
 def _gunzipped(content: bytes, place: Text) -> bytes:
-    refusal = too_large(place, MAX_UNPACKED_BYTES, "unpacked")
+    too_much = too_large(place, MAX_UNPACKED_BYTES, "unpacked")
     try:
         return _at_most(
-            gzip.GzipFile(fileobj=io.BytesIO(content)).read, MAX_UNPACKED_BYTES, refusal
+            gzip.GzipFile(fileobj=io.BytesIO(content)).read, MAX_UNPACKED_BYTES, too_much
         )
     except (OSError, EOFError, zlib.error) as error:
         raise fault(
             place,
-            say(
-                "this compressed file is damaged or incomplete. Copy or download it again.",
-                "ce fichier compressé est endommagé ou incomplet. Recopiez-le ou retéléchargez-le.",
-            ),
+            say("this compressed file is damaged or incomplete.", "Copy or download it again."),
         ) from error
 
 
-def _at_most(read: Callable[[int], bytes], limit: int, refusal: DataError) -> bytes:
+def _at_most(read: Callable[[int], bytes], limit: int, too_much: DataError) -> bytes:
     content = io.BytesIO()
     for chunk in iter(partial(read, 1 << 22), b""):
         if content.tell() + content.write(chunk) > limit:
-            raise refusal
+            raise too_much
     return content.getvalue()

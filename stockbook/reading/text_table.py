@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, say, say_remedy, to_type
 from stockbook.reading.column_names import folded, unit_in, words
 from stockbook.reading.dates import is_split_year, parse_date
 from stockbook.reading.grid import STORED, at_row, fault, shown
@@ -18,9 +18,10 @@ from stockbook.reading.numbers import MARKED, MISSING_MARKS, Numbers, mark_is_de
 from stockbook.reading.options import Options
 from stockbook.reading.report import Entry, Kind, Level, Report
 
-_TEXT_REMEDY = say(
-    " A column of labels is kept as written if read_table is given its name in text=.",
-    " Une colonne de libellés reste telle quelle si read_table reçoit son nom dans text=.",
+_TEXT_REMEDY = say_remedy(
+    to_type(
+        " A column of labels is kept as written if read_table is given its name in text=.", "text"
+    )
 )
 
 
@@ -114,7 +115,7 @@ class Table:
     def report(self) -> Report:
         """What was recorded, and every column that nothing accounts for."""
         told = {entry.column for entry in self.log if entry.kind in ("column", "left out")}
-        unused = say("not used.", "non utilisée.")
+        unused = say("not used.")
         rest = [
             Entry("left out", self.place, unused, column=n) for n in self.names if n not in told
         ]
@@ -136,9 +137,12 @@ class Table:
         raise fault(
             self.place,
             say(
-                "there is no column “{wanted}”. Name another with {argument}=, among: {names}.",
-                "il n'y a pas de colonne « {wanted} ». Indiquez-en une autre par {argument}=, "
-                "parmi : {names}.",
+                "there is no column “{wanted}”.",
+                to_type(
+                    "Name another with {argument}=, among: {names}.",
+                    argument,
+                    panel="Name another under {control}, among: {names}.",
+                ),
                 wanted=wanted,
                 argument=argument,
                 names=self.names,
@@ -159,12 +163,11 @@ class Table:
         cell = shown(self.cells[name].iloc[self.positions[row]])
         where = say(
             "{row}, column “{name}”",
-            "{row}, colonne « {name} »",
             row=at_row(self.place, self.row_number(name, row)),
             name=self.headings[self.positions[row]] if self.headings else name,
         )
-        subject = say("“{c}”", "« {c} »", c=cell) if cell else say("a blank", "une cellule vide")
-        return where, say("{a} {b}", "{a} {b}", a=subject, b=problem)
+        subject = say("“{c}”", c=cell) if cell else say("a blank")
+        return where, say("{a} {b}", a=subject, b=problem)
 
     def column(self, name: str) -> Column:
         """A column's distinct cells, parsed."""
@@ -180,7 +183,7 @@ class Table:
             marked = np.zeros(len(levels), bool)
             odd = np.flatnonzero(np.isnan(numbers.values) & ~missing)
             odd = odd[np.asarray(levels[odd].str.contains(r"[0-9].*[^0-9A-Za-z]$"))]
-            if bare := {at: found[1] for at in odd if (found := MARKED.fullmatch(levels[at]))}:
+            if bare := {int(at): found[1] for at in odd if (found := MARKED.fullmatch(levels[at]))}:
                 marked[list(bare)] = True
                 cells = [bare.get(at, cell) for at, cell in enumerate(levels)]
                 numbers = parse_numbers(pd.Index(cells, dtype="str"))
@@ -199,12 +202,11 @@ class Table:
         """Record how many cells were taken as unknown, and how they were written."""
         if (blank := ~self.filled(name)).any():
             cells = self.cells[name].iloc[self.positions[blank]].unique()
-            empty = say("blank", "vide")
+            empty = say("blank")
             message = say(
                 "cells with no value: {n} ({marks}).",
-                "cellules sans valeur : {n} ({marks}).",
                 n=int(blank.sum()),
-                marks=[say("“{c}”", "« {c} »", c=shown(c)) if c else empty for c in cells],
+                marks=[say("“{c}”", c=shown(c)) if c else empty for c in cells],
             )
             self.record("guess", message, column=name)
 
@@ -225,9 +227,7 @@ class Table:
             raise self.error(name, wrong, self._not_a_number(name, wrong, may_be_text, needed))
         if strict and (noted := self.by_row(name, column.marked)).any():
             guess = say(
-                "was read without its footnote mark. Cells so read: {n}.",
-                "a été lu sans son appel de note. Cellules ainsi lues : {n}.",
-                n=int(noted.sum()),
+                "was read without its footnote mark. Cells so read: {n}.", n=int(noted.sum())
             )
             self.record_cell(name, noted, guess, "warning")
         values = np.where(column.missing, np.nan, column.numbers.values)
@@ -241,7 +241,7 @@ class Table:
                 if not self._is_decimal(mark, name, rows):
                     values[doubtful] = np.round(1000 * values[doubtful])
                 value = number(self.by_row(name, values)[rows][0], None)
-                guess = say("was read as {value}.", "a été lu comme {value}.", value=value)
+                guess = say("was read as {value}.", value=value)
                 if strict:
                     self.record_cell(name, rows, guess, "record")
         return np.asarray(self.by_row(name, values))
@@ -250,26 +250,31 @@ class Table:
         cell = shown(self.cells[name].iloc[self.positions[np.argmax(wrong)]])
         if cell.startswith("="):
             return say(
-                "is a formula with no result. Open the file in a spreadsheet and save it again.",
-                "est une formule sans résultat. Ouvrez le fichier dans un tableur et "
-                "réenregistrez-le.",
+                "is a formula with no result.", "Open the file in a spreadsheet and save it again."
             )
         # A cell with a digit holds a value, which calling it missing would delete.
         strays = self.cells[name].iloc[self.positions[wrong]].unique().tolist()
         marks = [*self.options.missing, *strays]
         plain = len(strays) < 6 and not any(re.match(r"(?!#).*\d", each) for each in strays)
-        unknown = say(
-            " If it stands for an unknown value, give missing={marks}.",
-            " Si elle désigne une valeur inconnue, précisez missing={marks}.",
+        unknown = say_remedy(
+            to_type(
+                " If it stands for an unknown value, give missing={marks}.",
+                "missing",
+                marks if marks[1:] else marks[0],
+                panel=" If it stands for an unknown value, enter {value} under {control}.",
+            ),
             marks=repr(marks if marks[1:] else marks[0]),
         )
-        other = say(
-            " Only marks for an unknown value belong in missing=.",
-            " Seules les marques d'une valeur inconnue ont leur place dans missing=.",
+        other = say_remedy(
+            to_type(
+                " Only marks for an unknown value belong in missing=.",
+                "missing",
+                panel=" Only marks for an unknown value belong under {control}.",
+            )
         )
         return say(
-            "is not a number. Correct it.{unknown}{text}",
-            "n'est pas un nombre. Corrigez la cellule.{unknown}{text}",
+            "is not a number.",
+            "Correct it.{unknown}{text}",
             unknown="" if needed else unknown if plain else other,
             text=_TEXT_REMEDY if may_be_text else "",
         )
@@ -302,10 +307,17 @@ class Table:
             name,
             rows,
             say(
-                "can be read with “{mark}” as a decimal mark or between thousands. Write all "
-                "decimals with one mark, and say which with decimal=',' or decimal='.'.",
-                "peut se lire avec « {mark} » comme séparateur décimal ou de milliers. N'employez "
-                "qu'un séparateur décimal, et indiquez-le par decimal=',' ou decimal='.'.",
+                "can be read with “{mark}” as a decimal mark or between thousands.",
+                to_type(
+                    "Write all decimals with one mark, and say which with decimal=',' or "
+                    "decimal='.'.",
+                    "decimal",
+                    ",",
+                    ".",
+                    plain="Write all decimals with one mark.",
+                    panel="Write all decimals with one mark, and say which by choosing the comma "
+                    "or the point under {control}.",
+                ),
                 mark=mark,
             ),
         )
@@ -321,10 +333,7 @@ class Table:
         column = self.column(name)
         known = column.levels[~column.missing]
         if self.holds_day_counts(name):
-            counts = say(
-                "numbers were read as a spreadsheet's counts of days.",
-                "des nombres ont été lus comme les numéros de jour d'un tableur.",
-            )
+            counts = say("numbers were read as a spreadsheet's counts of days.")
             self.record("guess", counts, column=name)
             seconds = np.round(86_400 * self.numbers(name)).astype("timedelta64[s]")
             return np.datetime64("1899-12-30", "us") + seconds
@@ -343,8 +352,13 @@ class Table:
         chosen = readings[:, 0 if day_first else 1]
         if (wrong := self.by_row(name, np.isnat(chosen) & ~column.missing)).any():
             problem = say(
-                "is not a date like the others. Correct it, or check dayfirst=.{other}",
-                "n'est pas une date comme les autres. Corrigez-la, ou vérifiez dayfirst=.{other}",
+                "is not a date like the others.",
+                to_type(
+                    "Correct it, or check dayfirst=.{other}",
+                    "dayfirst",
+                    plain="Correct it.",
+                    panel="Correct it, or check {control}.",
+                ),
                 other=_TEXT_REMEDY,
             )
             raise self.error(name, wrong, problem)
@@ -352,10 +366,15 @@ class Table:
         differ = self.by_row(name, valid[:, 0] & (readings[:, 0] != readings[:, 1]))
         if order_matters and unproven and differ.any() and dayfirst is None:
             assumed = say(
-                "was read with the day first. To confirm or correct that, give dayfirst=True or "
-                "dayfirst=False.",
-                "a été lu avec le jour en premier. Pour le confirmer ou le corriger, précisez "
-                "dayfirst=True ou dayfirst=False.",
+                "was read with the day first.",
+                to_type(
+                    "To confirm or correct that, give dayfirst=True or dayfirst=False.",
+                    "dayfirst",
+                    True,
+                    False,
+                    panel="To confirm or correct that, choose day first or month first under "
+                    "{control}.",
+                ),
             )
             # Spreadsheets that write semicolons write the day first.
             self.record_cell(
@@ -383,9 +402,6 @@ class Table:
         written = pd.Series(self.text(name, verbatim=True))
         blank = np.asarray(written.isna())
         if blank.any() and (blank[0] or written.dropna().duplicated().any()):
-            problem = say(
-                "leaves the row without a label. Fill in this column on every row.",
-                "laisse la ligne sans libellé. Remplissez cette colonne sur chaque ligne.",
-            )
+            problem = say("leaves the row without a label.", "Fill in this column on every row.")
             raise self.error(name, blank, problem)
         return written.ffill().array

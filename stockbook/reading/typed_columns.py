@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say, sentences
+from stockbook.core.language import Text, say, sentences, to_type
 from stockbook.reading.column_names import has_years_across, unit_in
 from stockbook.reading.grid import fault, shown
 from stockbook.reading.margins import SUMMARY
@@ -21,11 +21,11 @@ _UNITS = r"[kcm]?m2?|[km]?g|t|h|min|mn|s|j|°c?|nm|ft|kw|cv|ch|tjb|kn|nds|fm|(kg
 _UNITS += r"|(m[eè]tre|meter|metro|heure|hour|hora|jour|day|d[ií]a|tonne|kilo|brasse|minute)s?"
 _FEW_LEVELS = 8
 _TYPES = {
-    "i": say("whole numbers", "nombres entiers"),
-    "f": say("numbers", "nombres"),
-    "M": say("dates", "dates"),
-    "b": say("true or false", "vrai ou faux"),
-    "O": say("text", "texte"),
+    "i": say("whole numbers"),
+    "f": say("numbers", context="figures"),
+    "M": say("dates"),
+    "b": say("true or false"),
+    "O": say("text"),
 }
 
 
@@ -103,15 +103,18 @@ def _are_labels(table: Table, name: str, known: pd.Index, *, is_code: bool) -> b
         return False
     kept = say(
         "“{name}” holds codes such as {cells}, and was kept as text.",
-        "« {name} » contient des codes comme {cells}, et a été gardée en texte.",
         name=name,
         cells=list(doubtful[:4]),
     )
     changed = say(
-        "in “{name}”, {cells} were read as numbers. If they are codes, start each with a letter, "
-        "or give text={text}.",
-        "dans « {name} », {cells} ont été lus comme des nombres. Si ce sont des codes, faites-les "
-        "commencer par une lettre, ou précisez text={text}.",
+        "in “{name}”, {cells} were read as numbers.",
+        to_type(
+            "If they are codes, start each with a letter, or give text={text}.",
+            "text",
+            name,
+            plain="If they are codes, start each with a letter.",
+            panel="If they are codes, start each with a letter, or choose {value} under {control}.",
+        ),
         name=name,
         cells=list(doubtful[:4]),
         text=repr(name),
@@ -133,11 +136,8 @@ def _measures(table: Table, name: str, known: pd.Index) -> tuple[np.ndarray, str
     classes = len(known) <= _FEW_LEVELS and 2 * len(known) <= len(table.cells)
     if len(units) > 1 or classes or not all(map(is_number, rest)):
         doubt = say(
-            "“{name}” holds numbers with a unit ({cells}), and was kept as text. If they are "
-            "measures and not classes, write bare numbers, all in one unit.",
-            "« {name} » contient des nombres avec leur unité ({cells}), et a été gardée en texte. "
-            "Si ce sont des mesures et non des classes, écrivez les nombres seuls, dans une même "
-            "unité.",
+            "“{name}” holds numbers with a unit ({cells}), and was kept as text.",
+            "If they are measures and not classes, write bare numbers, all in one unit.",
             name=name,
             cells=[*split.groupby("unit").head(2).index[:4], *map(shown, rest[:2])],
         )
@@ -147,7 +147,6 @@ def _measures(table: Table, name: str, known: pd.Index) -> tuple[np.ndarray, str
     values = table.holding(table.cells.assign(**{name: cells})).numbers(name)
     guess = say(
         "“{name}” was read as numbers, without the unit “{unit}” written after them.",
-        "« {name} » a été lue comme des nombres, sans l'unité « {unit} » qui les suit.",
         name=name,
         unit=units[0],
     )
@@ -171,20 +170,28 @@ def _labels_error(table: Table, names: list[str], text: Collection[str]) -> Text
         row = int(np.argmax(table.filled(name) & ~table.by_row(name, table.column(name).numeric)))
         return say(
             "“{name}” (row {row}: “{cell}”)",
-            "« {name} » (ligne {row} : « {cell} »)",
             name=name,
             row=table.row_number(name, row),
             cell=shown(table.cells[name].iloc[row]),
         )
 
     problem = say(
-        "a cell is not a number, unlike most of its column, in {names}. If these are labels, "
-        "start each with a letter, or give text={text}. Otherwise correct the cells, or list the "
-        "marks for an unknown value in missing=.",
-        "une cellule n'est pas un nombre, à la différence du reste de sa colonne, dans {names}. "
-        "Si ce sont des libellés, faites-les commencer par une lettre, ou précisez text={text}. "
-        "Sinon, corrigez les cellules, ou énumérez dans missing= les marques d'une valeur "
-        "inconnue.",
+        "a cell is not a number, unlike most of its column, in {names}.",
+        to_type(
+            "If these are labels, start each with a letter, or give text={text}.",
+            "text",
+            [*text, *names],
+            plain="If these are labels, start each with a letter.",
+            panel="If these are labels, start each with a letter, or choose {value} under "
+            "{control}.",
+        ),
+        to_type(
+            "Otherwise correct the cells, or list the marks for an unknown value in missing=.",
+            "missing",
+            plain="Otherwise correct the cells.",
+            panel="Otherwise correct the cells, or list the marks for an unknown value under "
+            "{control}.",
+        ),
         names=list(map(example, names)),
         text=repr([*text, *names]),
     )
@@ -203,20 +210,17 @@ def _check_blanks(table: Table, name: str, values: Any) -> None:
         if yearly or (values == 0).any():
             return
         doubt = say(
-            "“{name}” is never zero, but has no value in {n} of {rows} rows. If those stand for "
-            "nothing caught, write 0 there: leaving them out inflates every mean.",
-            "« {name} » n'est jamais nulle, mais n'a pas de valeur sur {n} lignes parmi {rows}. Si "
-            "rien n'y a été pêché, écrivez-y 0 : les écarter gonfle toutes les moyennes.",
+            "“{name}” is never zero, but has no value in {n} of {rows} rows.",
+            "If those stand for nothing caught, write 0 there: leaving them out inflates every "
+            "mean.",
             name=name,
             n=int(blank.sum()),
             rows=len(blank),
         )
     elif blank.mean() > 0.5 and not blank[0] and (name in years or name == table.names[0]):
         doubt = say(
-            "“{name}” is blank on most rows, as merged cells are once saved as CSV. If a blank "
-            "means “as above”, fill it in.",
-            "« {name} » est vide sur la plupart des lignes, comme des cellules fusionnées "
-            "enregistrées en CSV. Si un vide signifie « comme au-dessus », remplissez-le.",
+            "“{name}” is blank on most rows, as merged cells are once saved as CSV.",
+            "If a blank means “as above”, fill it in.",
             name=name,
         )
     else:

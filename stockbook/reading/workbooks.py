@@ -44,7 +44,7 @@ def workbook_grids(content: bytes, place: Text, sheet: Any) -> list[Grid]:
                     grid = build_grid(budget.spend(rows), in_sheet(place, name), sheet=name)
                     grids.append(replace(grid, merges=merges))
                 elif sheet is None:
-                    why = say("this sheet is hidden.", "cette feuille est masquée.")
+                    why = say("this sheet is hidden.")
                     skipped.append(Entry("left out", in_sheet(place, name), why))
     except (DataError, ImportError, KeyboardInterrupt, SystemExit):
         raise
@@ -53,10 +53,8 @@ def workbook_grids(content: bytes, place: Text, sheet: Any) -> list[Grid]:
             place,
             say(
                 "this is not a workbook that can be read: it may be damaged, protected by a "
-                "password, or a zip archive. Open it in a spreadsheet and save it as xlsx or CSV.",
-                "ce n'est pas un classeur lisible : il est peut-être endommagé, protégé par un mot "
-                "de passe, ou c'est une archive zip. Ouvrez-le dans un tableur et enregistrez-le "
-                "en xlsx ou en CSV.",
+                "password, or a zip archive.",
+                "Open it in a spreadsheet and save it as xlsx or CSV.",
             ),
         ) from error
     if sheet is not None and len(grids) != 1:

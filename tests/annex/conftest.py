@@ -7,12 +7,12 @@ import pandas as pd
 import pypdf
 import pytest
 from bs4 import BeautifulSoup
+from messages import bilingual
 from nbformat import v4
 
 import stockbook as sb
 from stockbook.charts import figure
 from stockbook.core.checks import Check
-from stockbook.core.language import Text
 from stockbook.core.record import new_record
 from stockbook.core.result import Result, summary_frame
 
@@ -25,7 +25,7 @@ class Estimate(Result):
         return summary_frame({"MSY": (3456.7, 2900.0, 4100.0)})
 
     def _title(self):
-        return Text(f"Fit of {self.name}", f"Ajustement de {self.name}")
+        return bilingual(f"Fit of {self.name}", f"Ajustement de {self.name}")
 
 
 class Make:
@@ -39,12 +39,14 @@ class Make:
         record = new_record(
             "bayes_fox", {}, data_hash="abc123def456", simulated=simulated, seed=seed
         )
-        check = Check("rhat", Text("Convergence", "Convergence"), status, 1.0, Text("Seen.", "Vu."))
+        check = Check(
+            "rhat", bilingual("Convergence", "Convergence"), status, 1.0, bilingual("Seen.", "Vu.")
+        )
         return Estimate(record=record, findings=(check,), name=name)
 
     def chart(self, caption="Catch by year.", *sources):
         line = figure.base(pd.DataFrame({"x": [1, 2], "y": [3, 4]})).mark_line()
-        return figure.finish(line.encode(x="x:Q", y="y:Q"), Text(caption, caption), *sources)
+        return figure.finish(line.encode(x="x:Q", y="y:Q"), bilingual(caption, caption), *sources)
 
     def cell(self, *shown, source="secret_code()", tags=()):
         outputs = []

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.core.checks import Check
 from stockbook.core.display import MIME_TYPE
-from stockbook.core.language import Text
 
 RELEASED = Path(__file__).with_name("released.json")  # a notebook written by the first release
 
@@ -61,7 +61,9 @@ def test_advice_that_was_asked_for_replaces_the_default(read, result):
 
 @pytest.mark.slow
 def test_a_check_failed_further_on_withholds_the_advice(read, result):
-    bias = Check("rho", Text("Bias", "Biais"), "fail", 1.0, Text("Far too high.", "Trop."))
+    bias = Check(
+        "rho", bilingual("Bias", "Biais"), "fail", 1.0, bilingual("Far too high.", "Trop.")
+    )
     failed = replace(result, findings=(bias,))
     page = read.html(sb.report.from_results([result, sb.production.project(failed)]))
     assert page.find(class_="advice").text.startswith("No advice can rest")

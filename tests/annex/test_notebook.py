@@ -1,12 +1,13 @@
 import nbformat
 import pytest
+from messages import bilingual
 from nbconvert.exporters import get_export_names, get_exporter
 from nbformat import v4
 
 import stockbook as sb
 from stockbook.annex import to_pdf
 from stockbook.core.display import MIME_TYPE
-from stockbook.core.language import Text, using_language
+from stockbook.core.language import using_language
 
 
 def test_a_notebook_that_was_not_run_is_refused(make):
@@ -102,7 +103,7 @@ def test_a_failed_overwrite_restores_the_old_files(make, tmp_path):
 
 def test_if_one_format_fails_none_is_written(make, tmp_path, monkeypatch):
     def fail(document):
-        raise sb.DataError(Text("no PDF", "pas de PDF"))
+        raise sb.DataError(bilingual("no PDF", "pas de PDF"))
 
     monkeypatch.setattr(to_pdf, "write", fail)
     with pytest.raises(sb.DataError, match="no PDF"):

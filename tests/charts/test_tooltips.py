@@ -5,11 +5,12 @@ import re
 import altair as alt
 import pandas as pd
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.charts import figure, layers
 from stockbook.core.display import MIME_TYPE
-from stockbook.core.language import format_number, say
+from stockbook.core.language import format_number
 
 AWKWARD = "<b>A&B</b> #1 $x$ 'y' \"z\""
 
@@ -57,7 +58,9 @@ def test_an_interval_cut_to_fit_tells_its_true_end():
     drawn = layers.band_and_line(
         rows, figure.year_axis(rows["year"]), layers.value_axis("B", 2), top=2
     )
-    ends = [text.rpartition(" to ")[2] for text in tooltips(figure.finish(drawn, say("a", "a")))]
+    ends = [
+        text.rpartition(" to ")[2] for text in tooltips(figure.finish(drawn, bilingual("a", "a")))
+    ]
     assert ends == ["50", "∞"]
 
 

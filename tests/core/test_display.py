@@ -3,10 +3,10 @@ from html import unescape
 from re import sub
 
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.core.display import MIME_TYPE
-from stockbook.core.language import say
 from stockbook.core.progress import progress, reporting_to
 
 AWKWARD = "<b>A&B</b> #1 $x$ @y *z*"
@@ -40,7 +40,7 @@ def test_a_failed_check_is_shown_and_withholds_the_diagnosis():
 
 
 def test_an_error_crosses_processes_in_both_languages():
-    error = pickle.loads(pickle.dumps(sb.DataError(say("no", "non"))))
+    error = pickle.loads(pickle.dumps(sb.DataError(bilingual("no", "non"))))
     sb.set_language("fr")
     assert isinstance(error, ValueError)
     assert str(error) == "non"
@@ -49,15 +49,15 @@ def test_an_error_crosses_processes_in_both_languages():
 def test_only_the_outermost_work_reports_progress():
     seen = []
     listening = reporting_to(lambda label, share: seen.append((str(label), share)))
-    with listening, progress(say("outer", "dehors")) as advance:
-        with progress(say("inner", "dedans")) as inner:
+    with listening, progress(bilingual("outer", "dehors")) as advance:
+        with progress(bilingual("inner", "dedans")) as inner:
             inner(0.9)
         advance(0.5)
     assert seen == [("outer", 0.0), ("outer", 0.5)]
 
 
 def test_without_a_listener_progress_is_a_text_bar(capsys):
-    with progress(say("Working", "Travail"), delay=0) as advance:
+    with progress(bilingual("Working", "Travail"), delay=0) as advance:
         advance(1.0)
     assert "Working" in capsys.readouterr().err
 

@@ -4,11 +4,11 @@ import stat
 import zipfile
 
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.core import packing
 from stockbook.core.folder import Folder, portable_name
-from stockbook.core.language import say
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_a_write_that_fails_leaves_the_settings_whole(folder, monkeypatch):
 
 
 def test_a_result_is_found_only_by_its_inputs_and_leaves_the_zip_once_outdated(folder, gamba):
-    fit, warning = sb.fit_fox(gamba), say("Mind.", "Attention.")
+    fit, warning = sb.fit_fox(gamba), bilingual("Mind.", "Attention.")
     own = folder.path / "results" / "fox.notes.txt"
     folder.keep_results("fox", {"a1": (fit, [warning])})
     own.write_text("mine")

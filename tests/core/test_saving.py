@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.core import saving
 from stockbook.core.kinds import CLASS_OF_KIND, KIND_OF_CLASS
-from stockbook.core.language import say
 from stockbook.core.saving import save
 
 
@@ -65,7 +65,11 @@ VALUES = [
     *(pd.NA, pd.NaT, pd.Timestamp("2001-12-03"), pd.Timedelta(days=2), pd.Interval(0, 5)),
     *(pd.Period("2001-12"), dt.date(2001, 12, 3), dt.datetime(2001, 12, 3, 4), dt.time(4, 5)),
     *(np.array(1.5), np.empty((0, 3)), np.arange(6).reshape(2, 3).T, np.array(["a", "é"])),
-    *(np.array([[1, "a"], [None, 2.5]], object), say("a", "b"), sb.Reciprocal(sb.Uniform(1, 2))),
+    *(
+        np.array([[1, "a"], [None, 2.5]], object),
+        bilingual("a", "b"),
+        sb.Reciprocal(sb.Uniform(1, 2)),
+    ),
 ]
 COLUMNS = {
     "float": pd.Series([np.nan, np.inf, 0.1]),

@@ -5,15 +5,17 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook.core.checks import Check
-from stockbook.core.language import say
 from stockbook.core.record import new_record
 from stockbook.core.result import Result, summary_frame
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1+1", "\t=1+1", "a;=1+1", "a,=1+1", "a\n=1+1"]
-FAILED = Check("fit", say("Fit", "Ajustement"), "fail", 0.1, say("Poor fit.", "Mal ajusté."))
+FAILED = Check(
+    "fit", bilingual("Fit", "Ajustement"), "fail", 0.1, bilingual("Poor fit.", "Mal ajusté.")
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -27,10 +29,10 @@ class Example(Result):
         return super().tables() | self.extra
 
     def _title(self):
-        return say("=1+1", "=1+1")
+        return bilingual("=1+1", "=1+1")
 
     def _diagnosis(self):
-        return say("All is well.", "Tout va bien.")
+        return bilingual("All is well.", "Tout va bien.")
 
 
 def example(extra=None, simulated=False, **fields):
@@ -71,7 +73,7 @@ def test_text_is_never_a_formula_in_csv(tmp_path, french, opened_with):
 
 
 def test_cautions_travel_with_the_figures(tmp_path):
-    result = example(simulated=True, findings=(FAILED,), notes=(say("Gap.", "Lacune."),))
+    result = example(simulated=True, findings=(FAILED,), notes=(bilingual("Gap.", "Lacune."),))
     notes = pd.read_csv(result.to_csv(tmp_path / "a.csv"))["notes"]
     for words in ("Simulated data", "Do not base advice", "Poor fit.", "Gap."):
         assert words in notes[0]

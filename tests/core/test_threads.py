@@ -6,12 +6,12 @@ import warnings
 from contextlib import redirect_stderr
 
 import pytest
+from messages import bilingual
 
 from stockbook.core.errors import ignoring_warnings, warn, warnings_to
-from stockbook.core.language import say
 from stockbook.core.progress import progress
 
-TEXT = say("Row left out", "Ligne écartée")
+TEXT = bilingual("Row left out", "Ligne écartée")
 
 
 @pytest.mark.parametrize("diverting", [ignoring_warnings, lambda: warnings_to([].append)])

@@ -9,6 +9,7 @@ import psutil
 import pytest
 from filelock import FileLock
 
+from stockbook.core.catalogue import cache_folder
 from stockbook.inference import cache, compiling
 from stockbook.lab import warm_up
 
@@ -78,4 +79,4 @@ def test_it_runs_at_the_lowest_priority_and_ends_with_the_server(ending):
         else:
             launcher.communicate(b"\n")
     assert comes_true(lambda: has_ended(child))
-    assert not list(cache.cache_folder().glob("*/sha256"))
+    assert not list(cache_folder().glob("*/sha256"))

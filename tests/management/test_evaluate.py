@@ -5,10 +5,10 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 import pytest
+from messages import bilingual
 from scipy import optimize
 
 import stockbook as sb
-from stockbook.core.language import say
 from stockbook.management import (
     AgedStock,
     Chr,
@@ -202,7 +202,7 @@ def test_refits_see_each_futures_data_with_the_fits_options(assessed, monkeypatc
     def spy(stock, **options):
         calls.append((stock.years[-1], stock.index.index[-1], options["resilience"]))
         if len(calls) == 1:
-            raise sb.DataError(say("No.", "Non."))
+            raise sb.DataError(bilingual("No.", "Non."))
         return real(stock, **options)
 
     monkeypatch.setattr(assessor, "quick_draws", spy)

@@ -4,11 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from messages import bilingual
 from scipy import stats
 
 import stockbook as sb
 from stockbook.core.checks import Check
-from stockbook.core.language import say
 from stockbook.management import (
     Chr,
     ConstantCatch,
@@ -114,7 +114,9 @@ def test_largest_catch_is_the_rule_of_advise(dynamic):
 
 
 def test_a_failed_fit_gives_empirical_advice_and_says_so(dynamic, gamba):
-    failure = Check("x", say("Residuals", "Résidus"), "fail", 0, say("Bad.", "Mauvais."))
+    failure = Check(
+        "x", bilingual("Residuals", "Résidus"), "fail", 0, bilingual("Bad.", "Mauvais.")
+    )
     for rule in (None, HockeyStick()):
         advice = recommend(replace(dynamic, findings=(failure,)), rule)
         assert (advice.basis, advice.state, advice.verdict) == ("empirical", None, "warn")

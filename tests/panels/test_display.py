@@ -4,6 +4,7 @@ from contextlib import nullcontext
 
 import pandas as pd
 import pytest
+from messages import bilingual
 from openpyxl import load_workbook
 from PIL import Image
 
@@ -11,11 +12,11 @@ import stockbook as sb
 from stockbook.core.blocks import Table, paragraph, table
 from stockbook.core.checks import Check, checks_table
 from stockbook.core.display import MIME_TYPE, Passage
-from stockbook.core.language import say
+from stockbook.core.language import verbatim
 from stockbook.panels.framework.display import Display, Sheet
 from stockbook.panels.framework.downloads import file_name
 
-FIRST, SECOND = say("First", "Premier"), say("Second", "Second")
+FIRST, SECOND = bilingual("First", "Premier"), bilingual("Second", "Second")
 
 
 def shown(sheet, reword=str):
@@ -83,12 +84,12 @@ def test_a_faded_sheet_draws_nothing_more_and_gives_no_file(gamba):
 
 
 def test_messages_are_reworded_on_screen_but_not_data_nor_the_annex():
-    check = Check("a", FIRST, "warn", 0, say("Check: give index=", "Donnez index="))
+    check = Check("a", FIRST, "warn", 0, bilingual("Check: give index=", "Donnez index="))
     data = table(pd.DataFrame({"name": ["Data: give index="]}), "Data")
-    page = Passage([paragraph("Page: give index=")])
-    blocks = [paragraph("Text: give index="), checks_table([check]), data]
+    page = Passage([paragraph(verbatim("Page: give index="))])
+    blocks = [paragraph(verbatim("Text: give index=")), checks_table([check]), data]
     display = shown(
-        Sheet(blocks, pages={FIRST: [lambda: page]}), lambda m: m.replace("index=", "it")
+        Sheet(blocks, pages={FIRST: [lambda: page]}), lambda m: str(m).replace("index=", "it")
     )
     for markup in (screen(display), display.still()):
         assert re.findall(r"(\w+): give index=", markup) == ["Data"]
@@ -143,9 +144,19 @@ def test_simulated_data_and_failed_checks_are_labelled_on_every_row():
         assert {row[-1] for row in rows_of(display._file(keys(display)[0]))[1:]} == {label}
 
 
-def test_the_stored_table_has_no_more_than_before(gamba):
+def test_the_stored_table_has_its_role_but_not_its_values(gamba):
     stored = next(b for b in gamba._repr_mimebundle_()[MIME_TYPE]["blocks"] if b["type"] == "table")
-    assert set(stored) == {"type", "caption", "header", "rows", "align", "tones", "folded"}
+    assert set(stored) == {
+        "type",
+        "caption",
+        "header",
+        "rows",
+        "align",
+        "tones",
+        "role",
+        "subject",
+        "folded",
+    }
 
 
 @pytest.mark.parametrize(

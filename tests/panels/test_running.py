@@ -3,10 +3,10 @@
 import threading
 
 import pytest
+from messages import bilingual
 
 import stockbook as sb
 from stockbook import production
-from stockbook.core.language import say
 from stockbook.core.progress import progress
 
 
@@ -17,7 +17,7 @@ class Slow:
 
     def __call__(self, *arguments, **options):
         try:
-            with progress(say("Drawing stocks", "Tirage des stocks")) as advance:
+            with progress(bilingual("Drawing stocks", "Tirage des stocks")) as advance:
                 advance(0.4)
                 self.started.set()
                 assert self.release.wait(60)

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from messages import bilingual
 from scipy import special
 
 import stockbook as sb
 from stockbook import production
 from stockbook.core.checks import Check
-from stockbook.core.language import say
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,7 @@ def test_each_fit_keeps_its_own_catches(fits, gamba):
 
 
 def test_a_failing_fit_withholds_advice_unless_it_has_no_weight(fits):
-    text = say("Bad", "Mauvais")
+    text = bilingual("Bad", "Mauvais")
     both = fits | {"fox": replace(fits["fox"], findings=(Check("ess", text, "fail", 1, text),))}
     assert np.isnan(production.advise(production.ensemble(both)).tac)
     assert production.ensemble(both, [0, 1]).verdict == fits["schaefer"].verdict

@@ -19,15 +19,15 @@ from stockbook.lengths.simulation import simulate
 from stockbook.production.classical import fit_fox
 
 _FLEETS = {
-    "artisanal": say("Artisanal", "Artisanale"),
-    "industrial": say("Industrial", "Industrielle"),
+    "artisanal": say("Artisanal"),
+    "industrial": say("Industrial"),
 }
 _FACTORS = {
-    "year": say("Year", "Année"),
-    "season": say("Season", "Saison"),
-    "zone": say("Zone", "Zone"),
-    "gear": say("Gear", "Engin"),
-    "power": say("Power", "Puissance"),
+    "year": say("Year"),
+    "season": say("Season"),
+    "zone": say("Zone"),
+    "gear": say("Gear"),
+    "power": say("Power"),
 }
 _LEGAL_SIZE, _MATURITY = 70, 82
 
@@ -35,7 +35,7 @@ _LEGAL_SIZE, _MATURITY = 70, 82
 def _landings(stock: Stock) -> pd.DataFrame:
     rows = datasets.table("mauritania_catch")
     own = rows[rows["species"] == stock.species].replace({k: str(v) for k, v in _FLEETS.items()})
-    return own.rename(columns={"fleet": str(say("fleet", "flottille"))})
+    return own.rename(columns={"fleet": str(say("fleet"))})
 
 
 def thiof(stock: Stock) -> Study:
@@ -44,10 +44,7 @@ def thiof(stock: Stock) -> Study:
     with warnings_to(lambda _: None):  # each stock keeps them among its notes
         neighbours = {other.name: other for other in map(datasets.load, names)}
     factors = {key: str(name) for key, name in _FACTORS.items()}
-    shown = say(
-        "These trips only show the method. Their index is not used in the assessment.",
-        "Ces marées ne font qu'illustrer la méthode. Leur indice n'entre pas dans l'évaluation.",
-    )
+    shown = say("These trips only show the method. Their index is not used in the assessment.")
     return Study(
         source=stock.source,
         priors={"alpha": Uniform(0.1, 0.5)},
@@ -71,12 +68,11 @@ def _all_landings(_: Any) -> list[Block]:
     rows = rows[rows["species"].isin(datasets.catalogue()["species"])]
     caption = say(
         "Total catch of the study's species by fleet, {first}–{last} (t)",
-        "Captures totales des espèces de l'étude par flottille, {first}–{last} (t)",
         first=rows["year"].min(),
         last=rows["year"].max(),
     )
     totals = rows.pivot_table("catch", "species", "fleet", aggfunc="sum")
-    return [table(totals, caption, labels={"species": say("Species", "Espèce"), **_FLEETS})]
+    return [table(totals, caption, labels={"species": say("Species"), **_FLEETS})]
 
 
 def _thiof_knowledge(stock: Stock, _: Any) -> list[Block]:
@@ -84,9 +80,6 @@ def _thiof_knowledge(stock: Stock, _: Any) -> list[Block]:
     text = say(
         "Thiof grows slowly and matures late. The stock was already reduced when the catch series "
         "starts: the survey biomass of 1990–1992 was {left} of that of 1982–1984.",
-        "Le thiof grandit lentement et n'est mature que tard. Le stock était déjà entamé au début "
-        "de la série de captures : la biomasse des campagnes de 1990–1992 valait {left} de celle "
-        "de 1982–1984.",
         left=percent(survey.loc[1990:1992].mean() / survey.loc[1982:1984].mean()),
     )
     return paragraphs(text)
@@ -94,9 +87,9 @@ def _thiof_knowledge(stock: Stock, _: Any) -> list[Block]:
 
 def _thiof_fits(stock: Stock, fit: Any) -> list[Block]:
     published = {
-        "commercial": (say("Commercial", "Commercial"), 1633, 0.75, 0.82),
-        "survey": (say("Survey", "Campagnes"), 1179, 1.02, 0.56),
-        None: (say("Mean of both", "Moyenne des deux"), 991, 0.64, 0.88),
+        "commercial": (say("Commercial"), 1633, 0.75, 0.82),
+        "survey": (say("Survey"), 1179, 1.02, 0.56),
+        None: (say("Mean of both"), 991, 0.64, 0.88),
     }
     rows = {}
     for index, (label, msy, multiplier, r2) in published.items():
@@ -104,34 +97,28 @@ def _thiof_fits(stock: Stock, fit: Any) -> list[Block]:
         pairs = zip((msy, multiplier, r2), here[["MSY", "mf_MSY", "R2"]], strict=True)
         rows[str(label)] = [cell for theirs, ours in pairs for cell in (as_printed(theirs), ours)]
     columns = [
-        str(say("{what}, {who}", "{what}, {who}", what=what, who=who))
-        for what in (say("MSY", "PME"), "mf", "R²")
-        for who in (say("study", "étude"), say("here", "ici"))
+        str(say("{what}, {who}", what=what, who=who))
+        for what in (say("MSY"), "mf", "R²")
+        for who in (say("study"), say("here"))
     ]
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
     caption = say(
         "Pseudo-equilibrium fits with no creep, by Ould Meissa (2008) and here. MSY is in tonnes, "
-        "and mf is the effort multiplier at MSY",
-        "Ajustements en pseudo-équilibre sans dérive, selon Ould Meissa (2008) et ici. La PME est "
-        "en tonnes, et mf est le multiplicateur d'effort à la PME",
+        "and mf is the effort multiplier at MSY"
     )
     shortened = fit_fox(stock.select("commercial", last_year=2005)).summary()["estimate"]
     text = say(
         "The study did not print every series that it used, so its figures cannot be repeated "
-        "exactly. The commercial fit also turns on one value, the index of {last} in 2006: "
-        "without that year, MSY goes from {msy} to {short_msy} t, and its effort multiplier from "
-        "{mf} to {short_mf}.",
-        "L'étude n'a pas publié toutes les séries utilisées : ses chiffres ne peuvent pas être "
-        "reproduits exactement. L'ajustement commercial tient en outre à une seule valeur, "
-        "l'indice de {last} en 2006 : sans cette année, la PME passe de {msy} à {short_msy} t, et "
-        "son multiplicateur d'effort de {mf} à {short_mf}.",
+        "exactly. The commercial fit also turns on one value, the index of {last} in 2006: without "
+        "that year, MSY goes from {msy} to {short_msy} t, and its effort multiplier from {mf} to "
+        "{short_mf}.",
         last=number(stock.index.loc[2006, "commercial"], None),
         msy=frame.iloc[0, 1],
         mf=frame.iloc[0, 3],
         short_msy=shortened["MSY"],
         short_mf=shortened["mf_MSY"],
     )
-    shown = table(frame.rename_axis(str(say("Index", "Indice"))), caption)
+    shown = table(frame.rename_axis(str(say("Index"))), caption)
     return [titled(fit), shown, *paragraphs(text)]
 
 
@@ -140,10 +127,7 @@ def courbine(stock: Stock) -> Study:
     source = say(
         "L∞ and K are those of the Gulf of Cádiz, from González-Quirós et al. (2011), Fisheries "
         "Research 109: 140–149. The length at maturity is from Hemed (2019). M, the length–weight "
-        "relation, L95 and all the uncertainties are assumed.",
-        "L∞ et K sont ceux du golfe de Cadix, d'après González-Quirós et al. (2011), Fisheries "
-        "Research 109 : 140–149. La taille de maturité vient de Hemed (2019). M, la relation "
-        "taille–poids, L95 et toutes les incertitudes sont supposés.",
+        "relation, L95 and all the uncertainties are assumed."
     )
     life = LifeHistory(
         Linf=LogNormal(median=171.9, cv=0.1),
@@ -159,11 +143,7 @@ def courbine(stock: Stock) -> Study:
         "The question is what raising the size from the legal 70 cm to the length at maturity, 82 "
         "cm, would bring. The real lengths are not at hand, so these are simulated, with an "
         "assumed fishing mortality of 0.3 and half the fish retained at 60 cm. The answer shows "
-        "the method, and is not advice for Mauritania.",
-        "La question est de savoir ce qu'apporterait le passage de la taille légale, 70 cm, à la "
-        "taille de maturité, 82 cm. Faute de disposer des tailles réelles, celles-ci sont "
-        "simulées, avec une mortalité par pêche supposée de 0,3 et la moitié des poissons retenus "
-        "à 60 cm. La réponse illustre la méthode, et n'est pas un avis pour la Mauritanie.",
+        "the method, and is not advice for Mauritania."
     )
     simulation = simulate(life, F=0.3, SL50=60, fish=5000, width=1, seed=1)
     return Study(
@@ -195,16 +175,11 @@ def _courbine_fits(methods: Any) -> list[Block]:
     }
     columns = ["Ould Meissa (2008)", "Hemed (2019)", "estimate", "lower", "upper"]
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
-    caption = say(
-        "MSY in tonnes, as published and as computed here", "PME en tonnes, publiée et calculée ici"
-    )
+    caption = say("MSY in tonnes, as published and as computed here")
     texts = [
         say(
             "Ould Meissa (2008) fitted the commercial index over 1991–2006. That study found MSY "
             "at an effort multiplier of 1.17, with an R² of 0.37, against {mf} and {r2} here.",
-            "Ould Meissa (2008) a ajusté l'indice commercial sur 1991–2006. Cette étude situait la "
-            "PME à un multiplicateur d'effort de 1,17, avec un R² de 0,37, contre {mf} et {r2} "
-            "ici.",
             mf=here["mf_MSY"],
             r2=number(here["R2"], 2),
         )
@@ -214,10 +189,7 @@ def _courbine_fits(methods: Any) -> list[Block]:
     other_series = say(
         "Hemed (2019) used a series for 1994–2018 that was not printed, so those figures are not "
         "expected to match. The ranges of r, K and M for Catch-MSY come from that study, and the "
-        "Bayesian prior on Fmsy is that range of r divided by two.",
-        "Hemed (2019) a utilisé une série 1994–2018 qui n'a pas été publiée : ses chiffres n'ont "
-        "pas à être retrouvés. Les plages de r, K et M de Catch-MSY viennent de cette étude, et la "
-        "loi a priori de Fpme du modèle bayésien reprend cette plage de r divisée par deux.",
+        "Bayesian prior on Fmsy is that range of r divided by two."
     )
-    shown = table(frame.rename_axis(str(say("Method", "Méthode"))), caption)
+    shown = table(frame.rename_axis(str(say("Method"))), caption)
     return [titled(methods), shown, *paragraphs(*texts, other_series)]

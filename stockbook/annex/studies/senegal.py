@@ -43,12 +43,8 @@ def _gamba_fit(fit: Any) -> list[Block]:
     repeated = say(
         "The priors of {who} are inferred from that study's summaries of them. In the table, q is "
         "multiplied by 100, as the study's index was. The study's MSY is 2,664 t (95% interval "
-        "1,345 to 8,734). The medians of MSY, K, r, q and B/Bmsy differ from the published ones "
-        "by {gap} at most.",
-        "Les lois a priori de {who} sont déduites des résumés qu'en donne cette étude. Dans le "
-        "tableau, q est multiplié par 100, comme l'était son indice. La PME de l'étude est de "
-        "2\u00a0664 t (intervalle à 95 % : 1\u00a0345 à 8\u00a0734). Les médianes de la PME, de K, "
-        "r, q et B/Bpme s'écartent des valeurs publiées de {gap} au plus.",
+        "1,345 to 8,734). The medians of MSY, K, r, q and B/Bmsy differ from the published ones by "
+        "{gap} at most.",
         who=_WHO,
         gap=percent(gap),
     )
@@ -57,11 +53,6 @@ def _gamba_fit(fit: Any) -> list[Block]:
         "multiplier at MSY, 0.60, may be compared with Fmsy/q, which is {ratio} here. But Fmsy/q "
         "is an effort in the units of the index, and changes with the index's scale: it is not a "
         "multiple of current effort. This annex always computes F as catch over biomass.",
-        "L'étude donne un F/Fpme de 1,66, alors que le rapport des captures à la biomasse donne "
-        "{computed}. Son multiplicateur d'effort à la PME, 0,60, est à rapprocher de Fpme/q, qui "
-        "vaut ici {ratio}. Or Fpme/q est un effort dans les unités de l'indice, et change avec son "
-        "échelle : ce n'est pas un multiple de l'effort actuel. Cette annexe calcule toujours F "
-        "comme le rapport des captures à la biomasse.",
         computed=summary.loc["F_Fmsy", "estimate"],
         ratio=np.median(fit.draws["Fmsy"] / fit.draws["q"][..., 0]) / _GAMBA_SCALE,
     )
@@ -91,10 +82,6 @@ def _poulpe_fit(fit: Any) -> list[Block]:
         "The years are those of {who}, and the priors are inferred from that study's summaries of "
         "them. In the table, q is multiplied by 10, as the study's index was. The study's MSY is "
         "9,631 t (95% interval 5,033 to 21,430). The estimate here is {share} of it.",
-        "Les années sont celles de {who}, et les lois a priori sont déduites des résumés qu'en "
-        "donne cette étude. Dans le tableau, q est multiplié par 10, comme l'était son indice. La "
-        "PME de l'étude est de 9\u00a0631 t (intervalle à 95 % : 5\u00a0033 à 21\u00a0430). "
-        "L'estimation obtenue ici en vaut {share}.",
         who=_WHO,
         share=percent(here["MSY"] / published["MSY"]),
     )
@@ -103,10 +90,6 @@ def _poulpe_fit(fit: Any) -> list[Block]:
         "study's prior allows no q below 0.1, and the median of q is {q}. Fitted again with a "
         "vague prior in its place, the median of K goes from {k} to {free_k} t, and that of MSY "
         "from {msy} to {free_msy} t.",
-        "La biomasse est l'indice divisé par q : un plancher pour q est donc un plafond pour le "
-        "stock. La loi a priori de l'étude n'admet aucun q inférieur à 0,1, et la médiane de q "
-        "vaut {q}. Avec une loi vague à sa place, la médiane de K passe de {k} à {free_k} t, et "
-        "celle de la PME de {msy} à {free_msy} t.",
         q=here["q"],
         k=here["K"],
         free_k=unbounded["K"],
@@ -117,12 +100,7 @@ def _poulpe_fit(fit: Any) -> list[Block]:
         "In the first fit q is piled against its floor, and in the second the data put no upper "
         "limit on K. The MSY is therefore set by a prior's bound, not by the data. Each year's "
         "octopus are a new generation, so one year's catch leaves little trace in the next year's "
-        "index. The effect of fishing must be sought within the season.",
-        "Dans le premier ajustement, q s'accumule contre son plancher ; dans le second, les "
-        "données ne bornent pas K. La PME est donc fixée par une borne a priori, et non par les "
-        "données. Les poulpes de chaque année forment une nouvelle génération : les captures "
-        "d'une année laissent peu de trace dans l'indice de la suivante. L'effet de la pêche est "
-        "à chercher à l'intérieur de la saison.",
+        "index. The effect of fishing must be sought within the season."
     )
     statuses = {fit.checks()["status"].get("q_bound"), free.checks()["status"].get("K_bounded")}
     texts = paragraphs(floor, *[bound] * (statuses == {"fail"}))
@@ -141,11 +119,6 @@ def octopus_seasons(truth: Any) -> Study:
                 "study's dates. So is upwelling, whose effect on recruitment is built in. The 95% "
                 "interval of the initial numbers holds the true value in {held} of the {count} "
                 "simulated seasons.",
-                "Aucune capture mensuelle n'a été publiée pour le Sénégal, ni avec l'étude "
-                "marocaine de Robert (2008) dont ce modèle est repris. Ces saisons sont simulées "
-                "sur les dates de cette étude, de même que l'upwelling et son effet sur le "
-                "recrutement. L'intervalle à 95 % de l'effectif initial contient la vraie valeur "
-                "dans {held} des {count} saisons simulées.",
                 held=truth.summary()["N1"].between(initial["lower"], initial["upper"]).sum(),
                 count=len(initial),
             )

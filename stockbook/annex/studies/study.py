@@ -8,8 +8,7 @@ import pandas as pd
 
 from stockbook.core.blocks import Block, Table, Title, format_cell, paragraph, table
 from stockbook.core.display import Displayable, Passage
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.production.labels import quantity_labels
 
 
@@ -42,23 +41,20 @@ class Study(Displayable):
     def beside(self, *results: Any) -> Displayable:
         """What the study printed, or what it takes to read these results, method by method."""
         if not all(hasattr(result, "record") for result in results):
-            raise DataError(
-                say(
-                    "Give the results to set beside the study's, such as those of sb.fit_fox.",
-                    "Donnez les résultats à comparer à ceux de l'étude, comme ceux de sb.fit_fox.",
-                )
+            raise refusal(
+                "Give the results to set beside the study's, such as those of sb.fit_fox."
             )
         comments = [(self._comments.get(each.record.function), each) for each in results]
         return Passage([block for comment, each in comments if comment for block in comment(each)])
 
     def _blocks(self) -> list[Block]:
-        none = say("No study of these data is known.", "Aucune étude de ces données n'est connue.")
+        none = say("No study of these data is known.")
         return [paragraph(self.source or none)]
 
 
 def titled(fit: Any) -> Title:
     """The head of a comparison with one method's published figures."""
-    text = say("{t}, beside the study", "{t}, face à l'étude", t=fit._title())
+    text = say("{t}, beside the study", t=fit._title())
     return Title(str(text))
 
 
@@ -66,12 +62,8 @@ def beside_published(estimates: pd.DataFrame, published: Mapping[str, float], wh
     """Rows of a summary, after the published value of each."""
     frame = estimates.loc[list(published)]
     frame.insert(0, "published", pd.Series(published).map(as_printed))
-    labels = quantity_labels("t") | {"published": say("Published", "Valeur publiée")}
-    caption = say(
-        "The figures of {who}, and the estimates made here",
-        "Les chiffres de {who}, et les estimations obtenues ici",
-        who=who,
-    )
+    labels = quantity_labels("t") | {"published": say("Published")}
+    caption = say("The figures of {who}, and the estimates made here", who=who)
     return table(frame, caption, labels=labels, row_labels=labels)
 
 

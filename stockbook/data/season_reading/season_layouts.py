@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.vocabulary import role_of
@@ -96,12 +96,10 @@ def _with_steps_down(table: Table) -> Table:
         turned = (cell._replace(season=cell.step, step=cell.season) for cell in cells)
         return _assembled(table, turned, other)
     problem = say(
-        "the steps of each season cannot be told. Put months, weeks or days across the columns "
-        "beside a column named Season, or seasons across the columns beside one named Month, Week "
-        "or Day. For yearly data, use read_stock.",
-        "les pas de temps de chaque saison sont introuvables. Mettez les mois, semaines ou jours "
-        "en colonnes à côté d'une colonne Saison, ou les saisons en colonnes à côté d'une colonne "
-        "Mois, Semaine ou Jour. Pour des données annuelles, utilisez read_stock.",
+        "the steps of each season cannot be told.",
+        "Put months, weeks or days across the columns beside a column named Season, or seasons "
+        "across the columns beside one named Month, Week or Day.",
+        to_type("For yearly data, use read_stock."),
     )
     raise fault(table.place, problem)
 
@@ -121,17 +119,13 @@ def _from_rows(table: Table, labels: list[str], series: str, other: str | None) 
     ]
     if dropped := [name for name in table.names[len(labels) :] if name not in headings]:
         notice = say(
-            "these columns hold totals or remarks, and were left out: {names}.",
-            "ces colonnes contiennent des totaux ou des remarques, et ont été écartées : {names}.",
-            names=dropped,
+            "these columns hold totals or remarks, and were left out: {names}.", names=dropped
         )
         table.record("left out", notice)
     if strays := [name for name in headings if not _is_time(name)]:
         problem = say(
-            "“{name}” is neither a step nor a season, or it is repeated. Correct it, or remove "
-            "its column.",
-            "« {name} » n'est ni un pas de temps ni une saison, ou figure deux fois. Corrigez ce "
-            "titre, ou supprimez sa colonne.",
+            "“{name}” is neither a step nor a season, or it is repeated.",
+            "Correct it, or remove its column.",
             name=strays[0],
         )
         raise fault(at_row(table.place, table.header_row), problem)
@@ -165,9 +159,8 @@ def _assembled(table: Table, found: Iterator[_Cell], step: str, *, labelled: boo
     if (repeated := cells.duplicated(["season", "step", "series"])).any():
         twice = cells[repeated].iloc[0]
         problem = say(
-            "“{series}” is given twice for the same step. Keep one, or name each season.",
-            "« {series} » figure deux fois pour le même pas de temps. N'en gardez qu'un, ou nommez "
-            "chaque saison.",
+            "“{series}” is given twice for the same step.",
+            "Keep one, or name each season.",
             series=shown(twice["series"]),
         )
         raise fault(at_row(table.place, twice["row"]), problem)
@@ -180,7 +173,6 @@ def _assembled(table: Table, found: Iterator[_Cell], step: str, *, labelled: boo
     if not inside.all():
         notice = say(
             "blank steps at either end of a season are taken as outside it: {steps}.",
-            "les pas vides aux extrémités d'une saison sont tenus pour hors saison : {steps}.",
             steps=[" ".join(each).strip() for each in steps.index[~inside]],
         )
         table.record("left out", notice, "note")

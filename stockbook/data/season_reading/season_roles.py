@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, unit_named
 from stockbook.data.stock_reading.stock_columns import CATCH, EFFORT, candidates, named, one_column
@@ -18,18 +18,18 @@ from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
 
 ROLES = {
-    "season": say("the season", "la saison"),
-    "step": say("the time step", "le pas de temps"),
-    "date": say("the date", "la date"),
-    "year": say("the year", "l'année"),
+    "season": say("the season"),
+    "step": say("the time step"),
+    "date": say("the date"),
+    "year": say("the year"),
     "catch": CATCH,
-    "count": say("the catch in numbers", "les captures en effectif"),
-    "index": say("an abundance index", "un indice d'abondance"),
+    "count": say("the catch in numbers"),
+    "index": say("an abundance index"),
     "effort": EFFORT,
-    "mean_weight": say("the mean weight", "le poids moyen"),
-    "M": say("natural mortality", "la mortalité naturelle"),
-    "M_recruits": say("the mortality of recruits", "la mortalité des recrues"),
-    "arrival": say("the share of recruits arriving", "la part des recrues qui arrivent"),
+    "mean_weight": say("the mean weight"),
+    "M": say("natural mortality"),
+    "M_recruits": say("the mortality of recruits"),
+    "arrival": say("the share of recruits arriving"),
 }
 _MORTALITY = r"m|(natural )?mortality|mortalite( naturelle)?|mortalidade?( natural)?"
 _MEAN = r"mean|average|avg|moy|moyen(ne)?s?|medios?|promedio|individu([ae]l)?|ind|unit(aire)?|body"
@@ -110,7 +110,7 @@ def _catches(table: Table, found: dict[str, list[str]]) -> dict[str, list[str]]:
     values = pd.DataFrame({name: table.numbers(name, strict=False) for name in names})
     for name in names:
         if len(parts_of(values, name)) == len(names) - 1:
-            parts = say("is part of “{name}”.", "fait partie de « {name} ».", name=name)
+            parts = say("is part of “{name}”.", name=name)
             for other in names:
                 if other != name:
                     table.record("left out", parts, column=other)
@@ -128,12 +128,17 @@ def _several_catches(table: Table, names: list[str]) -> DataError:
         table.place,
         say(
             "several columns could be the catch: {names}. The model needs all that is taken from "
-            "the stock, counted once. Name the one column that holds it all in catch=. If none "
-            "does, add them up in a new column, or with sb.read_seasons(file, catch={all}).",
-            "plusieurs colonnes pourraient être les captures : {names}. Le modèle exige tout ce "
-            "qui est prélevé sur le stock, compté une fois. Désignez par catch= la colonne qui "
-            "contient tout. S'il n'y en a pas, additionnez-les dans une nouvelle colonne, ou par "
-            "sb.read_seasons(fichier, catch={all}).",
+            "the stock, counted once.",
+            to_type(
+                "Name the one column that holds it all in catch=.",
+                "catch",
+                panel="Name the one column that holds it all under {control}.",
+            ),
+            to_type(
+                "If none does, add them up in a new column, or with sb.read_seasons(file, "
+                "catch={all}).",
+                plain="If none does, add them up in a new column.",
+            ),
             names=names,
             all=repr(totals[0] if len(totals) == 1 else names),
         ),
@@ -151,14 +156,18 @@ def _effort_like(table: Table, rest: list[str]) -> str:
     ]
     if not likely:
         problem = say(
-            "no column is recognised as an index or the effort. Name a measure of fishing with "
-            "effort=, or a measure of abundance with index=, among: {names}.",
-            "aucune colonne n'est reconnue comme un indice ou l'effort. Désignez une mesure de la "
-            "pêche par effort=, ou une mesure de l'abondance par index=, parmi : {names}.",
+            "no column is recognised as an index or the effort.",
+            to_type(
+                "Name a measure of fishing with effort=, or a measure of abundance with index=, "
+                "among: {names}.",
+                ("effort", "index"),
+                panel="Name a measure of fishing under `effort`, or a measure of abundance under "
+                "`index`, among: {names}.",
+            ),
             names=figures or table.names,
         )
         raise fault(table.place, problem)
     name = one_column(table, "effort", likely, EFFORT)
-    guess = say("“{name}” is taken as the effort.", "« {name} » est lu comme l'effort.", name=name)
+    guess = say("“{name}” is taken as the effort.", name=name)
     table.record("guess", guess, "note", name)
     return name

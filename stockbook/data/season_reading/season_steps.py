@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.season_calendar import LONGEST_SEASON
 from stockbook.data.vocabulary import detail_of, role_of
@@ -45,10 +45,7 @@ def season_steps(table: Table, columns: dict[str, str], time_step: str | None) -
     if "season" in columns:
         frame["season"] = _labels(table, columns["season"])
     if not (name := columns.get("step") or columns.get("date")):
-        guess = say(
-            "there is no column of time, so the rows are taken as successive steps.",
-            "il n'y a pas de colonne de temps : les lignes sont lues comme des pas successifs.",
-        )
+        guess = say("there is no column of time, so the rows are taken as successive steps.")
         table.record("guess", guess, "warning")
         return Steps(frame.assign(step=frame.groupby("season").cumcount() + 1), None)
     if "date" in columns:
@@ -65,10 +62,8 @@ def season_steps(table: Table, columns: dict[str, str], time_step: str | None) -
         raise table.error(name, repeated, _repeat_problem(table, frame[["season", key]], columns))
     if "date" in frame and "season" not in columns and np.ptp(frame["date"]).days > LONGEST_SEASON:
         doubt = say(
-            "these dates span more than eighteen months, and are read as one season. If there are "
-            "several, add a column named Season.",
-            "ces dates couvrent plus de dix-huit mois, et sont lues comme une seule saison. S'il y "
-            "en a plusieurs, ajoutez une colonne Saison.",
+            "these dates span more than eighteen months, and are read as one season.",
+            "If there are several, add a column named Season.",
         )
         table.record("guess", doubt, "warning")
     return Steps(frame, unit)
@@ -77,11 +72,7 @@ def season_steps(table: Table, columns: dict[str, str], time_step: str | None) -
 def _labels(table: Table, name: str) -> Any:
     labels = table.carried_down(name)
     if pd.isna(table.text(name, verbatim=True)).any():
-        guess = say(
-            "blank cells of “{name}” take the label above them.",
-            "les cellules vides de « {name} » prennent le libellé du dessus.",
-            name=name,
-        )
+        guess = say("blank cells of “{name}” take the label above them.", name=name)
         table.record("guess", guess, column=name)
     return labels
 
@@ -102,10 +93,14 @@ def _dates(table: Table, name: str, seasons: pd.Series, unit: str | None) -> np.
     if month_first is None or not (day_first is None or month_first == wanted != day_first):
         return table.dates(name)
     guess = say(
-        "“{name}” was read with the month first, which gives regular steps. To confirm or correct "
-        "that, give dayfirst=False or dayfirst=True.",
-        "« {name} » a été lu avec le mois en premier, ce qui donne des pas réguliers. Pour le "
-        "confirmer ou le corriger, précisez dayfirst=False ou dayfirst=True.",
+        "“{name}” was read with the month first, which gives regular steps.",
+        to_type(
+            "To confirm or correct that, give dayfirst=False or dayfirst=True.",
+            "dayfirst",
+            False,
+            True,
+            panel="To confirm or correct that, choose month first or day first under {control}.",
+        ),
         name=name,
     )
     table.record("guess", guess, "warning", name)
@@ -128,26 +123,31 @@ def _repeat_problem(table: Table, steps: pd.DataFrame, columns: dict[str, str]) 
             continue
         if detail_of(name) == "group" or role_of(name) == "stock":
             return say(
-                "repeats a step, for another “{name}”. Give each step one row, with the whole "
-                "catch of one stock, and each index in a column of its own.",
-                "répète un pas de temps, pour un autre « {name} ». Donnez à chaque pas une seule "
-                "ligne, avec toutes les captures d'un stock, et une colonne par indice.",
+                "repeats a step, for another “{name}”.",
+                "Give each step one row, with the whole catch of one stock, and each index in a "
+                "column of its own.",
                 name=name,
             )
         if "season" not in columns and labels.str.contains(r"(?:19|20)\d\d").all():
             return say(
-                "repeats a step. If “{name}” holds the seasons, give season={given}.",
-                "répète un pas de temps. Si « {name} » contient les saisons, précisez "
-                "season={given}.",
+                "repeats a step.",
+                to_type(
+                    "If “{name}” holds the seasons, give season={given}.",
+                    "season",
+                    name,
+                    panel="If “{name}” holds the seasons, choose {value} under {control}.",
+                ),
                 name=name,
                 given=repr(name),
             )
     return say(
-        "repeats a step of its season. Keep one row a step, with its whole catch. Several seasons "
-        "need a column named Season, and Seasons.from_dates sums dated records.",
-        "répète un pas de temps de sa saison. Gardez une ligne par pas, avec toutes ses captures. "
-        "Plusieurs saisons exigent une colonne Saison, et Seasons.from_dates cumule des relevés "
-        "datés.",
+        "repeats a step of its season.",
+        "Keep one row a step, with its whole catch.",
+        to_type(
+            "Several seasons need a column named Season, and Seasons.from_dates sums dated "
+            "records.",
+            plain="Several seasons need a column named Season.",
+        ),
     )
 
 
@@ -157,9 +157,13 @@ def _checked_dates(table: Table, name: str, dates: np.ndarray | None) -> np.ndar
     years = np.asarray(pd.DatetimeIndex(dates).year, float)
     if (wrong := ~((years >= FIRST_YEAR) & (years <= LAST_YEAR))).any():
         problem = say(
-            "is not a date. Write it as 2020-11-30 or nov-20, or name another column with step=.",
-            "n'est pas une date. Écrivez 2020-11-30 ou nov-20, ou indiquez une autre colonne par "
-            "step=.",
+            "is not a date.",
+            to_type(
+                "Write it as 2020-11-30 or nov-20, or name another column with step=.",
+                "step",
+                plain="Write it as 2020-11-30 or nov-20.",
+                panel="Write it as 2020-11-30 or nov-20, or name another column under {control}.",
+            ),
         )
         raise table.error(name, wrong, problem)
     return dates
@@ -172,11 +176,7 @@ def _add_numbered_steps(frame: pd.DataFrame, table: Table, columns: dict[str, st
     steps = months if by_name else table.numbers(name)
     unit = "month" if by_name else _unit_in(name)
     if (wrong := ~((steps >= 0) & (steps % 1 == 0))).any():
-        problem = say(
-            "is not a step. Number the steps 1, 2, 3…, or give months or dates.",
-            "n'est pas un pas de temps. Numérotez les pas 1, 2, 3…, ou donnez des mois ou des "
-            "dates.",
-        )
+        problem = say("is not a step.", "Number the steps 1, 2, 3…, or give months or dates.")
         raise table.error(name, wrong, problem)
     year = columns.get("year")
     if year and unit == "month" and "date" not in frame and ((steps >= 1) & (steps <= 12)).all():
@@ -185,11 +185,7 @@ def _add_numbered_steps(frame: pd.DataFrame, table: Table, columns: dict[str, st
         return unit
     if year and "season" not in columns and pd.Index(steps).has_duplicates:
         frame["season"] = _labels(table, year)
-        guess = say(
-            "steps repeat, so each “{name}” is taken as a season.",
-            "les pas se répètent : chaque « {name} » est lu comme une saison.",
-            name=year,
-        )
+        guess = say("steps repeat, so each “{name}” is taken as a season.", name=year)
         table.record("guess", guess, "note", year)
     frame["step"] = steps
     if unit is None or frame.duplicated(["season", "step"]).any():
@@ -203,19 +199,16 @@ def _add_numbered_steps(frame: pd.DataFrame, table: Table, columns: dict[str, st
     astray = (turned & ~follows) | (~turns & (frame["step"] < before) & ~backwards.transform("all"))
     if astray.any():
         problem = say(
-            "does not follow the row before. Put one row a step in the order of time, or give "
-            "dates. Several seasons need a column named Season.",
-            "ne suit pas la ligne précédente. Mettez une ligne par pas dans l'ordre du temps, ou "
-            "donnez des dates. Plusieurs saisons exigent une colonne Saison.",
+            "does not follow the row before.",
+            "Put one row a step in the order of time, or give dates. Several seasons need a column "
+            "named Season.",
         )
         raise table.error(name, np.asarray(astray), problem)
     if not turned.any():
         return unit
     frame["step"] = frame.groupby("season").cumcount() + 1
     remark = say(
-        "“{name}” follows the calendar, so each season's steps were numbered from 1.",
-        "« {name} » suit le calendrier : les pas de chaque saison ont été numérotés à partir de 1.",
-        name=name,
+        "“{name}” follows the calendar, so each season's steps were numbered from 1.", name=name
     )
     table.record("guess", remark, "warning", name)
     return unit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.data.season_columns import RATES
 from stockbook.data.season_reading.season_roles import ROLES, Columns
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, NUMBERS, unit_named
@@ -76,8 +76,7 @@ def _complete(table: Table, name: str) -> np.ndarray:
     values = amounts(table, name)
     if np.isnan(values).any():
         problem = say(
-            "stands where a value is needed. Give an estimate, or 0 if there was none.",
-            "tient la place d'une valeur nécessaire. Donnez une estimation, ou 0 s'il y a lieu.",
+            "stands where a value is needed.", "Give an estimate, or 0 if there was none."
         )
         raise table.error(name, np.isnan(values), problem)
     return values
@@ -90,15 +89,11 @@ def _stated_units(table: Table, names: list[str]) -> set[str]:
     for name in table.names:
         written = set(pd.Series(table.text(name)).dropna()) if detail_of(name) == "unit" else ()
         if units := set(filter(None, map(unit_named, written))):
-            table.took(name, say("the unit of the catch", "l'unité des captures"))
+            table.took(name, say("the unit of the catch"))
             return units
     if not (unit := unit_named(f"({unit_in_title(table.titles) or ''})")):
         return set()
-    guess = say(
-        "the unit of the catch, {unit}, is taken from a title or a footnote.",
-        "l'unité des captures, {unit}, est tirée d'un titre ou d'une note.",
-        unit=unit,
-    )
+    guess = say("the unit of the catch, {unit}, is taken from a title or a footnote.", unit=unit)
     table.record("guess", guess, "note")
     return {unit}
 
@@ -107,8 +102,8 @@ def _catch_unit(table: Table, names: list[str], catch: pd.Series, has_weights: b
     units = _stated_units(table, names)
     if len(units) > 1:
         problem = say(
-            "the catches are in different units: {units}. Convert them to one.",
-            "les captures sont dans des unités différentes : {units}. Ramenez-les à une seule.",
+            "the catches are in different units: {units}.",
+            "Convert them to one.",
             units=sorted(units),
         )
         raise fault(table.place, problem)
@@ -116,18 +111,31 @@ def _catch_unit(table: Table, names: list[str], catch: pd.Series, has_weights: b
         return units.pop()
     if re.search(_IN_WEIGHT, " ".join(words(names[0]))):
         problem = say(
-            '“{name}” is a weight with no unit. Give unit="t" or unit="kg".',
-            '« {name} » est un poids sans unité. Précisez unit="t" ou unit="kg".',
+            "“{name}” is a weight with no unit.",
+            to_type(
+                'Give unit="t" or unit="kg".',
+                "unit",
+                "t",
+                "kg",
+                panel="Choose “t” or “kg” under {control}.",
+            ),
             name=names[0],
         )
         raise fault(table.place, problem)
     # Numbers raised from samples have decimals too, but are large.
     fractional = (catch % 1 > 0).any() and catch.median() < 10_000
     guess = say(
-        "“{name}” has no known unit, and is taken as numbers of animals. If it is a weight, give "
-        'unit="t" or unit="kg". If not, give unit="n".',
-        "« {name} » n'a pas d'unité connue, et est lu comme un effectif. Si c'est un poids, "
-        'précisez unit="t" ou unit="kg". Sinon, précisez unit="n".',
+        "“{name}” has no known unit, and is taken as numbers of animals.",
+        to_type(
+            'If it is a weight, give unit="t" or unit="kg".',
+            "unit",
+            "t",
+            "kg",
+            panel="If it is a weight, choose “t” or “kg” under {control}.",
+        ),
+        to_type(
+            'If not, give unit="n".', "unit", "n", panel="If not, choose numbers under {control}."
+        ),
         name=names[0],
     )
     doubtful = has_weights or fractional or names_landings(names[0]) or unit_in(names[0])
@@ -140,8 +148,14 @@ def _mean_weight_unit(table: Table, name: str, catch_unit: str) -> str | None:
     if (unit := unit_named(name)) in KILOGRAMS:
         return unit
     problem = say(
-        '“{name}” cannot be used without its unit. Give mean_weight_unit="kg" or "g".',
-        '« {name} » est inutilisable sans son unité. Précisez mean_weight_unit="kg" ou "g".',
+        "“{name}” cannot be used without its unit.",
+        to_type(
+            'Give mean_weight_unit="kg" or "g".',
+            "mean_weight_unit",
+            "kg",
+            "g",
+            panel="Choose “kg” or “g” under {control}.",
+        ),
         name=name,
     )
     if catch_unit not in ANIMALS:
@@ -156,12 +170,20 @@ def _index_unit(table: Table, name: str, catch_unit: str, has_weights: bool) -> 
     if has_weights:
         in_numbers = catch_unit in ANIMALS
         guess = say(
-            "“{name}” has no unit, and is taken to measure {what}, like the catch. If it does not, "
-            "give index_unit={other}.",
-            "« {name} » n'a pas d'unité, et est lu comme mesurant {what}, de même que les "
-            "captures. Sinon, précisez index_unit={other}.",
+            "“{name}” has no unit, and is taken to measure {what}, like the catch.",
+            to_type(
+                "If it does not, give index_unit={other}.",
+                "index_unit",
+                "kg" if in_numbers else "n",
+                panel="If it does not, choose {instead} under {control}.",
+            ),
             name=name,
-            what=say("numbers", "des effectifs") if in_numbers else say("weight", "des poids"),
+            what=say("numbers", context="what an index measures")
+            if in_numbers
+            else say("weight", context="what an index measures"),
+            instead=say("weight", context="a choice")
+            if in_numbers
+            else say("numbers", context="a choice"),
             other='"kg"' if in_numbers else '"n"',
         )
         table.record("guess", guess, "warning", name)
@@ -179,7 +201,6 @@ def _whole_effort(
         return effort
     guess = say(
         "“{name}” is the effort of “{catch}” alone, so it is raised to the whole catch.",
-        "« {name} » est l'effort de « {catch} » seul : il est extrapolé à toutes les captures.",
         name=name,
         catch=own[0],
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from stockbook.core.arguments import real_number
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, to_type
 from stockbook.data.season_reading.season_layouts import season_tables
 from stockbook.data.season_reading.season_roles import choose_columns
 from stockbook.data.season_reading.season_steps import season_steps
@@ -114,7 +114,6 @@ def _read_part(
     if not filled.all():
         empty = say(
             "rows with nothing in the columns read were left out: {rows}.",
-            "les lignes vides dans les colonnes lues ont été écartées : {rows}.",
             rows=[
                 table.row_number(columns.catches[0], row)
                 for row in np.flatnonzero(~filled).tolist()
@@ -144,9 +143,13 @@ def _check_alike(parts: list[_Part], tables: list[Table], place: Text) -> None:
         if form != (*forms[0][:-1], 1):
             problem = say(
                 "the sheet “{sheet}” must hold one season, with the same columns and units as the "
-                "others. Make them alike, or choose one with sheet=.",
-                "la feuille « {sheet} » doit contenir une seule saison, avec les mêmes colonnes et "
-                "unités que les autres. Harmonisez-les, ou choisissez-en une par sheet=.",
+                "others.",
+                to_type(
+                    "Make them alike, or choose one with sheet=.",
+                    "sheet",
+                    plain="Make them alike.",
+                    panel="Make them alike, or choose one under {control}.",
+                ),
                 sheet=table.sheet,
             )
             raise fault(place, problem)
@@ -160,18 +163,18 @@ def _record_unused(table: Table) -> None:
     """Columns of figures, any of which might have been needed."""
     told = {entry.column for entry in table.log}
     if catches := [name for name in candidates(table, "catch") if name not in told]:
-        notice = say(
-            "these columns were not added to the catch: {names}.",
-            "ces colonnes n'ont pas été ajoutées aux captures : {names}.",
-            names=catches,
-        )
+        notice = say("these columns were not added to the catch: {names}.", names=catches)
         table.record("left out", notice, "note")
     if unused := [name for name in candidates(table, None, "index", "effort") if name not in told]:
         notice = say(
-            "these columns were not used: {names}. If one is an abundance index, an effort or a "
-            "mean weight, name it with index=, effort= or mean_weight=.",
-            "colonnes non utilisées : {names}. Si l'une est un indice d'abondance, un effort ou un "
-            "poids moyen, désignez-la par index=, effort= ou mean_weight=.",
+            "these columns were not used: {names}.",
+            to_type(
+                "If one is an abundance index, an effort or a mean weight, name it with index=, "
+                "effort= or mean_weight=.",
+                ("index", "effort", "mean_weight"),
+                panel="If one is an abundance index, an effort or a mean weight, name it under "
+                "{any_control}.",
+            ),
             names=unused,
         )
         table.record("left out", notice, "warning")

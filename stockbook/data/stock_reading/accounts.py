@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stockbook.core.language import say, year_ranges
+from stockbook.core.language import say, to_type, year_ranges
 from stockbook.data.stock_reading.exports import estimated_rows
 from stockbook.data.stock_reading.plausibility import follows_calendar
 from stockbook.data.stock_reading.stock_columns import Columns, Request, candidates
@@ -14,23 +14,19 @@ from stockbook.reading.text_table import Table
 
 def record_roles(table: Table, year: str, indices: list[str], cvs: dict[str, str]) -> None:
     """The years, indices and CVs of a table."""
-    table.took(year, say("year", "année"), "")
+    table.took(year, say("year"), "")
     for name in indices:
-        table.took(name, say("abundance index", "indice d'abondance"))
+        table.took(name, say("abundance index"))
         if role_of(name) == "effort" or follows_calendar(table, year, name):
             doubt = say(
                 "“{name}” was given as an index, but looks like {what}, which does not measure "
                 "abundance.",
-                "« {name} » est donnée comme indice, mais ressemble à {what}, qui ne mesure pas "
-                "l'abondance.",
                 name=name,
-                what=say("an effort", "un effort")
-                if role_of(name) == "effort"
-                else say("a date", "une date"),
+                what=say("an effort") if role_of(name) == "effort" else say("a date"),
             )
             table.record("check", doubt, "warning", name)
     for index, name in cvs.items():
-        table.took(name, say("CV of “{index}”", "CV de « {index} »", index=index))
+        table.took(name, say("CV of “{index}”", index=index))
 
 
 def record_columns(
@@ -39,22 +35,19 @@ def record_columns(
     """Every column of the table of catches."""
     record_roles(table, columns.year, columns.index, columns.cv)
     for name in columns.catch:
-        table.took(name, say("catch", "captures"), unit)
+        table.took(name, say("catch"), unit)
     if columns.effort:
-        table.took(columns.effort, say("effort", "effort"))
+        table.took(columns.effort, say("effort"))
     errors = [name for name in columns.cv.values() if role_of(name) == "se"]
     if errors and request.cv is None:
         guess = say(
             "{names}: taken as standard errors of the log of the index, and used as CVs.",
-            "{names} : valeurs lues comme erreurs types du logarithme de l'indice, et utilisées "
-            "comme CV.",
             names=errors,
         )
         table.record("guess", guess, "warning")
     if (estimated := estimated_rows(table)).any():
         doubt = say(
             "FAO estimated all or part of the catch in {years}.",
-            "la FAO a estimé tout ou partie des captures en {years}.",
             years=year_ranges(years[estimated]),
         )
         table.record("check", doubt, "note")
@@ -73,10 +66,12 @@ def record_unused(table: Table, levels: dict[str | None, Level]) -> None:
     for level in ("warning", "note"):
         if names := [name for name in unused if levels[role_of(name)] == level]:
             message = say(
-                "these columns were not used: {names}. Choose those to read with catch=, index= "
-                "and cv=.",
-                "colonnes non utilisées : {names}. Désignez celles à lire par catch=, index= et "
-                "cv=.",
+                "these columns were not used: {names}.",
+                to_type(
+                    "Choose those to read with catch=, index= and cv=.",
+                    ("catch", "index", "cv"),
+                    panel="Choose those to read under {control}.",
+                ),
                 names=names,
             )
             table.record("left out", message, level)
@@ -88,10 +83,13 @@ def check_indices(table: Table, indices: dict[str, pd.Series]) -> None:
     for name in frame.sum().nlargest(3).index if len(frame) > 4 and len(indices) > 2 else ():
         if parts := parts_of(frame, name):
             doubt = say(
-                "the index “{name}” is the sum of {parts}, so a fit to all of them counts the "
-                "same data twice. Keep either the sum or its parts in index=.",
-                "l'indice « {name} » est la somme de {parts} : un ajustement à tous compte deux "
-                "fois les mêmes données. Gardez soit la somme, soit ses parts dans index=.",
+                "the index “{name}” is the sum of {parts}, so a fit to all of them counts the same "
+                "data twice.",
+                to_type(
+                    "Keep either the sum or its parts in index=.",
+                    "index",
+                    panel="Keep either the sum or its parts under {control}.",
+                ),
                 name=name,
                 parts=parts,
             )
@@ -99,15 +97,11 @@ def check_indices(table: Table, indices: dict[str, pd.Series]) -> None:
     for name, values in frame.items():
         if values.count() > 4 and values.nunique() == 1:
             doubt = say(
-                "the index “{name}” never changes, as the month of a survey would not.",
-                "l'indice « {name} » ne varie jamais, pas plus que le mois d'une campagne.",
-                name=name,
+                "the index “{name}” never changes, as the month of a survey would not.", name=name
             )
             table.record("check", doubt, "note")
         if values.count() > 7 and (values - values.index).nunique() == 1:
             doubt = say(
-                "the index “{name}” rises by exactly 1 a year, as a count of rows does.",
-                "l'indice « {name} » augmente d'exactement 1 par an, comme un numéro de ligne.",
-                name=name,
+                "the index “{name}” rises by exactly 1 a year, as a count of rows does.", name=name
             )
             table.record("check", doubt, "warning")

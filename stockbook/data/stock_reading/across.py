@@ -23,10 +23,8 @@ def with_years_down(table: Table, by: str | None) -> Table:
         return table
     if merged := [name for name in table.copies if year_in(name)]:
         problem = say(
-            "a value under {year} is merged with the cell above, and would count twice. Unmerge "
-            "them, and give each row its share.",
-            "une valeur sous {year} est fusionnée avec la cellule du dessus, et compterait deux "
-            "fois. Annulez la fusion, et donnez sa part à chaque ligne.",
+            "a value under {year} is merged with the cell above, and would count twice.",
+            "Unmerge them, and give each row its share.",
             year=merged[0],
         )
         raise fault(at_row(table.place, table.copies[merged[0]][0]), problem)
@@ -45,9 +43,7 @@ def with_years_down(table: Table, by: str | None) -> Table:
             origins.append(origin)
             headings += kept
     notice = say(
-        "these columns are not headed by a year, and were left out: {names}.",
-        "ces colonnes n'ont pas une année pour titre, et ont été écartées : {names}.",
-        names=unused,
+        "these columns are not headed by a year, and were left out: {names}.", names=unused
     )
     if unused:
         table.record("left out", notice, "warning")
@@ -84,7 +80,7 @@ def _blocks(table: Table, label_names: list[str]) -> Iterator[Table]:
     ):
         cells = table.cells.loc[first + 1 : end - 1].set_axis(names, axis=1)
         if cells.empty:
-            problem = say("no values follow these years.", "aucune valeur ne suit ces années.")
+            problem = say("no values follow these years.")
             raise fault(at_row(table.place, first), problem)
         yield replace(table, cells=cells, header_row=first, _parsed={})
 

@@ -64,7 +64,6 @@ def side_by_side(table: Table) -> Table:
         if at:
             guess = say(
                 "“{name}” was taken for the years of the columns after it, and is no index.",
-                "« {name} » donne les années des colonnes qui la suivent, et n'est pas un indice.",
                 name=name,
             )
             table.record("column", guess, "note" if role_of(name) == "year" else "warning", name)
@@ -186,8 +185,6 @@ def _as_one(group: list[Table]) -> Table:
     whole = _joined(group, [year_candidates(table)[0] for table in group])
     guess = say(
         "the tables that start at rows {rows} were joined by year, as those of one stock.",
-        "les tableaux qui commencent aux lignes {rows} ont été réunis par année, comme ceux d'un "
-        "même stock.",
         rows=[table.header_row for table in group],
     )
     whole.record("guess", guess, "warning")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.data.stock_reading.stock_columns import Request, candidates, named
 from stockbook.data.stock_reading.stock_rows import by_year
 from stockbook.data.vocabulary import qualifier
@@ -47,22 +47,28 @@ def se_columns(
         )
         if same_gaps and pairs.items() <= in_order.items():
             guess = say(
-                "the names differ from the indices', so columns with the same gaps were matched "
-                "by position: {pairs}. If that is wrong, name the columns alike, or list them in "
-                "cv=.",
-                "les noms diffèrent de ceux des indices : les colonnes, de mêmes lacunes, ont été "
-                "appariées par position : {pairs}. Si c'est à tort, donnez-leur les mêmes noms, "
-                "ou énumérez-les dans cv=.",
+                "the names differ from the indices', so columns with the same gaps were matched by "
+                "position: {pairs}.",
+                to_type(
+                    "If that is wrong, name the columns alike, or list them in cv=.",
+                    "cv",
+                    plain="If that is wrong, name the columns alike.",
+                    panel="If that is wrong, name the columns alike, or list them under {control}.",
+                ),
                 pairs=[f"{name} → {index}" for index, name in in_order.items()],
             )
             errors.table.record("guess", guess, "warning")
             return in_order
     problem = say(
-        "no single column matches the index “{index}”. Name the columns alike, or list in cv= one "
-        "of {names} for each index, in this order: {indices}.",
-        "aucune colonne ne correspond seule à l'indice « {index} ». Donnez-leur les mêmes noms, "
-        "ou indiquez dans cv= une colonne parmi {names} pour chaque indice, dans cet ordre : "
-        "{indices}.",
+        "no single column matches the index “{index}”.",
+        to_type(
+            "Name the columns alike, or list in cv= one of {names} for each index, in this order: "
+            "{indices}.",
+            "cv",
+            plain="Name the columns alike.",
+            panel="Name the columns alike, or list under {control} one of {names} for each index, "
+            "in this order: {indices}.",
+        ),
         index=next(index for index in indices if index not in pairs),
         names=errors.names,
         indices=list(indices),

@@ -33,9 +33,7 @@ def fishstat_rows(table: Table) -> Table:
     cells = table.cells
     totals = np.any([cells[name].str.match(r"(?i)tota(l|ls|ux|les)\b") for name in labels[:2]], 0)
     if np.any(totals) and not np.all(totals):
-        why = say(
-            "rows of totals: {rows}.", "lignes de totaux : {rows}.", rows=[*cells.index[totals]]
-        )
+        why = say("rows of totals: {rows}.", rows=[*cells.index[totals]])
         table.record("left out", why)
         cells = cells[~totals]
     if len(cells) * len(years) > MAX_TURNED_CELLS:
@@ -60,10 +58,7 @@ def fishstat_rows(table: Table) -> Table:
     long = pd.concat(parts)
     headings = tuple(long.pop("at"))
     origins = pd.DataFrame(dict.fromkeys(long, long.index))
-    guess = say(
-        "read as a FishStatJ export, in which a value flagged as unknown is not a zero.",
-        "lu comme un export de FishStatJ, où une valeur signalée comme inconnue n'est pas un zéro.",
-    )
+    guess = say("read as a FishStatJ export, in which a value flagged as unknown is not a zero.")
     table.record("guess", guess)
     cells = long.rename(columns={"flag": "FAO status"}).astype("str").reset_index(drop=True)
     origins = origins.rename(columns={"flag": "FAO status"})
@@ -93,9 +88,7 @@ def with_ices_choices(table: Table, request: Request) -> Request:
             index = [names.get("stocksize") or names["ssb"]]
     guess = say(
         "read as an ICES summary. Its biomass, recruitment and F are a model's estimates, and are "
-        "not taken as an index unless the file describes them as one.",
-        "lu comme un tableau de synthèse du CIEM. Biomasse, recrutement et F y sont estimés par un "
-        "modèle, et ne servent d'indice que si le fichier les décrit ainsi.",
+        "not taken as an index unless the file describes them as one."
     )
     table.record("guess", guess, "warning" if request.index is None else "record")
     return replace(
@@ -131,8 +124,6 @@ def with_series_across(table: Table, by: str | None) -> Table:
     origins = origins.reset_index().set_axis(names, axis=1).assign(**dict.fromkeys(keys, first))
     guess = say(
         "“{kind}” names the series whose values are in “{value}”. Columns left out: {rest}.",
-        "« {kind} » nomme les séries dont « {value} » donne les valeurs. Colonnes "
-        "écartées : {rest}.",
         kind=kinds[0],
         value=values[0],
         rest=[name for name in table.names if name not in (*keys, *kinds, *values)] or "–",

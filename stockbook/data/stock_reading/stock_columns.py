@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, say, say_remedy, to_type
 from stockbook.data.stock_reading.plausibility import (
     any_proportional,
     figures,
@@ -21,8 +21,8 @@ from stockbook.reading.options import as_names
 from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
 
-CATCH = say("the catch", "les captures")
-EFFORT = say("the effort", "l'effort")
+CATCH = say("the catch")
+EFFORT = say("the effort")
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,12 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
         raise fault(
             table.place,
             say(
-                "no column is recognised as {what}. Name it with {argument}=, among: {names}.",
-                "aucune colonne n'est reconnue comme {what}. Indiquez-la par {argument}=, parmi : "
-                "{names}.",
+                "no column is recognised as {what}.",
+                to_type(
+                    "Name it with {argument}=, among: {names}.",
+                    argument,
+                    panel="Name it under {control}, among: {names}.",
+                ),
                 what=what,
                 argument=argument,
                 names=table.names,
@@ -109,9 +112,14 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
     raise fault(
         table.place,
         say(
-            "several columns could be {what}: {found}. Choose one, as in {argument}={first}.",
-            "plusieurs colonnes pourraient être {what} : {found}. Choisissez-en une, comme dans "
-            "{argument}={first}.",
+            "several columns could be {what}: {found}.",
+            to_type(
+                "Choose one, as in {argument}={first}.",
+                argument,
+                found[0],
+                plain="Choose one.",
+                panel="Choose one under {control}.",
+            ),
             what=what,
             found=found,
             argument=argument,
@@ -128,7 +136,7 @@ def named(table: Table, argument: str, given: Any) -> list[str]:
 def year_column(table: Table, given: Any) -> str:
     """The column of years."""
     found = named(table, "year", given) or year_candidates(table)
-    return one_column(table, "year", found, say("the year", "l'année"))
+    return one_column(table, "year", found, say("the year"))
 
 
 def choose_columns(table: Table, request: Request, *, only_catches: bool = False) -> Columns:
@@ -146,8 +154,12 @@ def choose_columns(table: Table, request: Request, *, only_catches: bool = False
         raise fault(
             table.place,
             say(
-                "the column “{name}” is given two roles. Check year=, catch= and index=.",
-                "la colonne « {name} » reçoit deux rôles. Vérifiez year=, catch= et index=.",
+                "the column “{name}” is given two roles.",
+                to_type(
+                    "Check year=, catch= and index=.",
+                    ("year", "catch", "index"),
+                    panel="Check {control}.",
+                ),
                 name=max(taken, key=taken.count),
             ),
         )
@@ -179,12 +191,15 @@ def choose_columns(table: Table, request: Request, *, only_catches: bool = False
         raise fault(
             table.place,
             say(
-                "each index needs its own column of CVs, in this order: {names}. Give one for "
-                "each in cv=, or choose none and name each column after its index, as in “CV "
-                "survey”.",
-                "chaque indice demande sa colonne de CV, dans cet ordre : {names}. Donnez-en une "
-                "par indice dans cv=, ou n'en choisissez aucune et nommez chacune d'après son "
-                "indice, comme « CV campagne ».",
+                "each index needs its own column of CVs, in this order: {names}.",
+                to_type(
+                    "Give one for each in cv=, or choose none and name each column after its "
+                    "index, as in “CV survey”.",
+                    "cv",
+                    plain="Choose none and name each column after its index, as in “CV survey”.",
+                    panel="Give one for each under {control}, or choose none and name each column "
+                    "after its index, as in “CV survey”.",
+                ),
                 names=index,
             ),
         )
@@ -199,7 +214,6 @@ def without_calendars(table: Table, year: str, indices: list[str]) -> list[str]:
     for name in calendars:
         why = say(
             "“{name}” follows the calendar, so it was left out: it is a date, and no index.",
-            "« {name} » suit le calendrier, et a été écartée : c'est une date, et non un indice.",
             name=name,
         )
         table.record("left out", why, "warning", name)
@@ -221,23 +235,32 @@ def _only_catch(table: Table, numbers: pd.DataFrame, found: list[str]) -> str:
         found = list(numbers) if len(numbers.columns) > 1 else []
     if len(found) < 2:
         return one_column(table, "catch", found, CATCH)
-    remedy = say("Name the right one in catch=.", "Indiquez la bonne par catch=.")
+    remedy = say_remedy(
+        to_type(
+            "Name the right one in catch=.", "catch", panel="Name the right one under {control}."
+        )
+    )
     if total_among(numbers, found):
         remedy = _without_parts(numbers, found)
     elif _may_add_up(numbers, found):
-        remedy = say(
-            "If they are parts of one stock's catch, add them up with catch={all}. Otherwise name "
-            "one in catch=. For several stocks at once, use read_stocks.",
-            "Si ce sont les parts des captures d'un stock, additionnez-les par catch={all}. "
-            "Sinon, indiquez-en une par catch=. Pour plusieurs stocks à la fois, utilisez "
-            "read_stocks.",
+        remedy = say_remedy(
+            to_type(
+                "If they are parts of one stock's catch, add them up with catch={all}.",
+                "catch",
+                found,
+                panel="If they are parts of one stock's catch, add them up by choosing {value} "
+                "under {control}.",
+            ),
+            to_type(
+                "Otherwise name one in catch=.",
+                "catch",
+                panel="Otherwise name one under {control}.",
+            ),
+            to_type("For several stocks at once, use read_stocks."),
             all=repr(found),
         )
     problem = say(
-        "several columns could be the catch: {found}. {remedy}",
-        "plusieurs colonnes pourraient être les captures : {found}. {remedy}",
-        found=found,
-        remedy=remedy,
+        "several columns could be the catch: {found}. {remedy}", found=found, remedy=remedy
     )
     raise fault(table.place, problem)
 
@@ -258,8 +281,13 @@ def _without_parts(numbers: pd.DataFrame, names: list[str]) -> Text:
         # The total is given for some years only, and its parts say the same for more.
         names = [*first[1], *(name for name in names if name != first[0])]
     return say(
-        "“{total}” already includes {parts}. Give catch={rest}.",
-        "« {total} » comprend déjà {parts}. Précisez catch={rest}.",
+        "“{total}” already includes {parts}.",
+        to_type(
+            "Give catch={rest}.",
+            "catch",
+            names if names[1:] else names[0],
+            panel="Choose {value} under {control}.",
+        ),
         total=first[0],
         parts=first[1],
         rest=repr(names if names[1:] else names[0]),
@@ -270,7 +298,6 @@ def _checked_catches(table: Table, numbers: pd.DataFrame, catches: list[str]) ->
     if total_among(numbers, catches):
         problem = say(
             "adding these columns would count some catches twice. {remedy}",
-            "additionner ces colonnes compterait deux fois certaines captures. {remedy}",
             remedy=_without_parts(numbers, catches),
         )
         raise fault(table.place, problem)
@@ -288,7 +315,7 @@ def _accounted_for(table: Table, numbers: pd.DataFrame, catches: list[str]) -> l
     ]
     found += [part for name in catches for part in parts_of(numbers, name) if part in others]
     for name in found:
-        why = say("already counted in the catch.", "déjà comptée dans les captures.")
+        why = say("already counted in the catch.")
         table.record("left out", why, column=name)
     return found
 
@@ -307,7 +334,7 @@ def _paired(table: Table, indices: list[str], errors: list[str], *, chosen: bool
         found = [name for name in found if "catch" not in _roles_within(name)]
         found = [name for name in found if role_of(name) == "cv"] or found
         if found:
-            pairs[index] = one_column(table, "cv", found, say("the CV", "le CV"))
+            pairs[index] = one_column(table, "cv", found, say("the CV"))
     return pairs
 
 
@@ -316,18 +343,30 @@ def _roles_within(name: str) -> set[str | None]:
 
 
 def _which_indices(table: Table, recognised: list[str], others: list[str]) -> DataError:
-    example = say(
-        " To leave them out, give index={names}.",
-        " Pour les écarter, précisez index={names}.",
+    example = say_remedy(
+        to_type(
+            " To leave them out, give index={names}.",
+            "index",
+            recognised,
+            panel=" To leave them out, choose {value} under {control}.",
+        ),
         names=repr(recognised),
     )
     return fault(
         table.place,
         say(
-            "the names do not say whether these columns are indices: {others}. List the indices "
-            "in index=.{example} To read the catch alone, give index=[].",
-            "leur nom ne dit pas si ces colonnes sont des indices : {others}. Énumérez les "
-            "indices dans index=.{example} Pour ne lire que les captures, précisez index=[].",
+            "the names do not say whether these columns are indices: {others}.",
+            to_type(
+                "List the indices in index=.{example}",
+                "index",
+                panel="List the indices under {control}.",
+            ),
+            to_type(
+                "To read the catch alone, give index=[].",
+                "index",
+                [],
+                panel="To read the catch alone, choose none under {control}.",
+            ),
             others=others,
             example=example if recognised else "",
         ),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.core.limits import MAX_LEVELS
 from stockbook.data.stock_reading.across import with_years_down
 from stockbook.data.stock_reading.blocks import gathered, side_by_side, title_name
@@ -104,8 +104,6 @@ def sort_sheets(source: Source | pd.DataFrame, tables: list[Table], request: Req
     if unused := [each for each in others if each is not sheets.index and each is not sheets.se]:
         notice = say(
             "these sheets or tables have no recognised catch column, and were not used: {names}.",
-            "ces feuilles ou tableaux, sans colonne de captures reconnue, n'ont pas été utilisés : "
-            "{names}.",
             names=[_label(source, each, tables, False) for each in unused],
         )
         for table in catches:
@@ -146,10 +144,8 @@ def split_stocks(
             continue
         twins = [each for each in parts if _spelling(each.name) == _spelling(part.name)]
         problem = say(
-            "these names look like the same stock: {names}. Spell each stock one way, and keep it "
-            "in one table.",
-            "ces noms semblent désigner le même stock : {names}. Écrivez chaque stock d'une seule "
-            "façon, et dans un seul tableau.",
+            "these names look like the same stock: {names}.",
+            "Spell each stock one way, and keep it in one table.",
             names=[each.name for each in twins],
         )
         apart = len({each.table.sheet for each in twins}) > 1
@@ -169,7 +165,7 @@ def _by_rows(table: Table, by: str | None) -> list[Part]:
     # CMSY's and most other files have a Stock column; a species beside it only describes it.
     found = [name for name in found if "stock" in "".join(words(name))] or found
     found = [name for name in found if not table.is_numeric(name)] or found
-    column = one_column(table, "by", found, say("the stock", "le stock"))
+    column = one_column(table, "by", found, say("the stock"))
     labels = pd.Series(table.text(column, verbatim=True))
     codes, names = pd.factorize(labels.ffill())
     faults = {}
@@ -182,14 +178,13 @@ def _by_rows(table: Table, by: str | None) -> list[Part]:
         raise fault(
             table.place,
             say(
-                "the column “{name}” has over {most} stocks. Check by=, or split the file.",
-                "la colonne « {name} » compte plus de {most} stocks. Vérifiez by=, ou scindez le "
-                "fichier.",
+                "the column “{name}” has over {most} stocks.",
+                to_type("Check by=, or split the file.", "by", plain="Split the file."),
                 name=column,
                 most=MAX_LEVELS,
             ),
         )
-    table.took(column, say("names of the stocks", "noms des stocks"))
+    table.took(column, say("names of the stocks"))
     rest = replace(table, hidden=frozenset([column]))
     return [Part(n, rest.only(codes == at), fault=faults.get(n)) for at, n in enumerate(names)]
 
@@ -208,9 +203,7 @@ def _by_columns(table: Table, file_or_sheet: str) -> list[Part]:
         name for name in strays if name not in year_candidates(table) and not detail_of(name)
     ]:
         notice = say(
-            "these columns bear the name of no stock, and were not used: {names}.",
-            "ces colonnes ne portent le nom d'aucun stock, et n'ont pas été utilisées : {names}.",
-            names=strays,
+            "these columns bear the name of no stock, and were not used: {names}.", names=strays
         )
         table.record("left out", notice, "warning")
     return [
@@ -254,10 +247,6 @@ def companion(table: Table, part: Part, parts: list[Part], year: str | None) -> 
         names = [name for name in names if qualifier(name) == qualifier(part.name)]
         table = replace(table, hidden=frozenset(table.names) - {column, *names})
     if not names:
-        notice = say(
-            "there is no series for “{name}”.",
-            "il n'y a aucune série pour « {name} ».",
-            name=part.name,
-        )
+        notice = say("there is no series for “{name}”.", name=part.name)
         table.record("check", notice, "warning")
     return Companion(table, column, names)

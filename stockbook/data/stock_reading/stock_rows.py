@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say, year_ranges
+from stockbook.core.language import say, say_remedy, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR, MAX_INDICES
 from stockbook.data.stock_reading.stock_columns import Columns
 from stockbook.data.vocabulary import detail_of
@@ -41,10 +41,7 @@ def dated_rows(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd
     elif unread.any():
         years[unread] = table.only(unread).numbers(year, strict=False)
     if not unread.all() and (split := np.asarray(cells.str.match(r"\d{4} ?[-–/] ?\d+$"))).any():
-        guess = say(
-            "and the like were given the first of their two years.",
-            "et ses semblables ont reçu la première de leurs deux années.",
-        )
+        guess = say("and the like were given the first of their two years.")
         table.record_cell(year, split, guess, "note")
     if (blank := np.asarray(cells == "")).any() and _known_keys(table):
         # A wrong guess would repeat a country or a month within the year, which is an error.
@@ -52,20 +49,24 @@ def dated_rows(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd
         keys = table.cells[_known_keys(table)].iloc[table.positions].assign(**{year: carried})
         if blank.mean() > 0.4 and not keys.duplicated().any():
             years[blank] = carried[blank]
-            above = say("was given the year above.", "a reçu l'année du dessus.")
+            above = say("was given the year above.")
             table.record_cell(year, blank, above, "record")
     if (wrong := ~((years >= FIRST_YEAR) & (years <= LAST_YEAR) & (years % 1 == 0))).any():
         row = int(wrong.argmax())
         closes = row and wrong[row:].all() and table.origins is None and table.kept is not None
         closes = closes and table.positions[-1] + 1 == len(table.cells)
-        ending = say(
-            " If the data stop above it, give last_row={row}.",
-            " Si les données s'arrêtent plus haut, précisez last_row={row}.",
+        ending = say_remedy(
+            to_type(
+                " If the data stop above it, give last_row={row}.",
+                "last_row",
+                table.row_number(year, row) - 1,
+                panel=" If the data stop above it, enter {value} under {control}.",
+            ),
             row=table.row_number(year, row) - 1,
         )
         problem = say(
-            "is not a year from {first} to {last}. Correct it.{ending}",
-            "n'est pas une année de {first} à {last}. Corrigez la cellule.{ending}",
+            "is not a year from {first} to {last}.",
+            "Correct it.{ending}",
             first=FIRST_YEAR,
             last=LAST_YEAR,
             ending=ending if closes and cells.iloc[row][:1].isalpha() else "",
@@ -85,18 +86,25 @@ def by_year(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd.In
 def _repeated_year(
     table: Table, year: str, years: pd.Index, repeated: np.ndarray, keys: list[str]
 ) -> DataError:
-    remedy = say(
-        " If “{name}” names stocks, rename it “Stock”, or use read_stocks with by={key}. If it "
-        "names parts of one stock's catch, give add_up={key}.",
-        " Si « {name} » désigne des stocks, renommez cette colonne « Stock », ou utilisez "
-        "read_stocks avec by={key}. S'il s'agit des parts des captures d'un même stock, précisez "
-        "add_up={key}.",
+    remedy = say_remedy(
+        to_type(
+            " If “{name}” names stocks, rename it “Stock”, or use read_stocks with by={key}.",
+            "by",
+            "".join(keys[:1]),
+            plain=" If “{name}” names stocks, rename it “Stock”.",
+        ),
+        to_type(
+            "If it names parts of one stock's catch, give add_up={key}.",
+            "add_up",
+            "".join(keys[:1]),
+            panel="If it names parts of one stock's catch, choose {value} under {control}.",
+        ),
         name="".join(keys[:1]),
         key=repr("".join(keys[:1])),
     )
     problem = say(
-        "repeats the year in row {row}. Keep one row a year.{remedy}",
-        "répète l'année de la ligne {row}. Gardez une ligne par année.{remedy}",
+        "repeats the year in row {row}.",
+        "Keep one row a year.{remedy}",
         row=table.row_number(year, int(np.argmax(years == years[repeated][0]))),
         remedy=remedy if keys else "",
     )
@@ -126,11 +134,7 @@ def one_a_year(table: Table, columns: Columns, rows: pd.DataFrame) -> Series:
             values = rows[name][own].groupby("year")
             indices[key] = values.mean()
             if averaged := (values.nunique() > 1).any():
-                guess = say(
-                    "“{name}” is the plain mean of each year's rows, with no CV.",
-                    "« {name} » est la moyenne simple des lignes de chaque année, sans CV.",
-                    name=key,
-                )
+                guess = say("“{name}” is the plain mean of each year's rows, with no CV.", name=key)
                 table.record("guess", guess, "warning", name)
             if name in columns.cv and not averaged:
                 cvs[key] = rows[columns.cv[name]][own].groupby("year").mean()
@@ -179,7 +183,7 @@ def _labels(table: Table, columns: Columns, years: pd.Index) -> pd.DataFrame:
         raise _repeated_year(table, columns.year, years, repeated, [] if keys else others)
     for name in keys:
         if name != columns.year:
-            table.took(name, say("parts of the year's catch", "parts des captures de l'année"))
+            table.took(name, say("parts of the year's catch"))
     return pd.DataFrame({name: written(name) for name in keys}, years)
 
 
@@ -200,15 +204,9 @@ def _totals(table: Table, labels: pd.DataFrame, catch: pd.Series, periods: list[
         parts = wide.drop(columns=totals).sum(axis=1, min_count=1).dropna()
         found |= np.asarray(cells.isin(totals)) & catch.index.isin(parts.index)
         differ = parts.index[(wide[totals[0]][parts.index] - parts).abs() > 0.01 * parts]
-        gap = say(
-            " They differ from that sum in {years}.",
-            " Elles diffèrent de cette somme en {years}.",
-            years=year_ranges(differ),
-        )
+        gap = say(" They differ from that sum in {years}.", years=year_ranges(differ))
         message = say(
             "the catches of {levels} in “{name}” were left out, as the total of other rows.{gap}",
-            "les captures de {levels} dans « {name} » ont été écartées, comme total d'autres "
-            "lignes.{gap}",
             levels=totals,
             name=name,
             gap=gap if len(differ) else "",
@@ -234,26 +232,21 @@ def _check_parts(table: Table, labels: pd.DataFrame, catches: pd.DataFrame, spli
     counts = years.size()
     message = say(
         "each year's catch is the sum of its rows, over {names}.",
-        "les captures de chaque année sont la somme de ses lignes, selon {names}.",
         names=[f"{name} ({cells.nunique()})" for name, cells in labels.items()],
     )
     table.record("guess", message, "warning")
     if len(short := counts.index[counts < counts.max()]):
         doubt = say(
-            "{years}: fewer than the {n} rows with a catch that other years have. What is missing "
-            "counts as zero, so check that these years are complete.",
-            "{years} : moins que les {n} lignes de captures d'autres années. Ce qui manque compte "
-            "pour zéro : vérifiez que ces années sont complètes.",
+            "{years}: fewer than the {n} rows with a catch that other years have.",
+            "What is missing counts as zero, so check that these years are complete.",
             years=year_ranges(short),
             n=int(counts.max()),
         )
         table.record("check", doubt, "warning")
     if (counts > 1).sum() > 1 and (years.nunique() == 1).all():
         doubt = say(
-            "all the rows of a year have the same catch. If that is the year's total, keep it on "
-            "one row only, or it is counted several times.",
-            "toutes les lignes d'une année portent les mêmes captures. Si c'est le total de "
-            "l'année, ne le gardez que sur une ligne, sans quoi il compte plusieurs fois.",
+            "all the rows of a year have the same catch.",
+            "If that is the year's total, keep it on one row only, or it is counted several times.",
         )
         if split:
             raise fault(table.place, doubt)
@@ -263,7 +256,6 @@ def _check_parts(table: Table, labels: pd.DataFrame, catches: pd.DataFrame, spli
         if len(twins := spelled["is"][spelled["as"].duplicated(keep=False)]):
             doubt = say(
                 "in “{name}”, {levels} were counted as different parts.",
-                "dans « {name} », {levels} ont été comptés comme des parts différentes.",
                 name=name,
                 levels=twins.tolist(),
             )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say, year_ranges
+from stockbook.core.language import say, say_remedy, to_type, year_ranges
 from stockbook.data.stock import Stock
 from stockbook.data.stock_reading.accounts import (
     check_indices,
@@ -30,16 +30,16 @@ def amounts(table: Table, name: str, *, needed: bool = False) -> np.ndarray:
     values = table.numbers(name, needed=needed)
     if (negative := values < 0).any():
         codes = [*table.options.missing, *(f"{code:.15g}" for code in np.unique(values[negative]))]
-        unknown = say(
-            " If it stands for an unknown value, give missing={codes}.",
-            " Si elle désigne une valeur inconnue, précisez missing={codes}.",
+        unknown = say_remedy(
+            to_type(
+                " If it stands for an unknown value, give missing={codes}.",
+                "missing",
+                codes if codes[1:] else codes[0],
+                panel=" If it stands for an unknown value, enter {value} under {control}.",
+            ),
             codes=repr(codes) if codes[1:] else codes[0],
         )
-        problem = say(
-            "is negative. Correct it.{unknown}",
-            "est négatif. Corrigez la cellule.{unknown}",
-            unknown="" if needed else unknown,
-        )
+        problem = say("is negative.", "Correct it.{unknown}", unknown="" if needed else unknown)
         raise table.error(name, negative, problem)
     if role_of(name) in ("catch", "effort"):
         _refuse_merged(table, name)
@@ -52,10 +52,8 @@ def _refuse_merged(table: Table, name: str) -> None:
         rows = [table.row_number(name, row) for row in range(len(table.positions))]
         if (merged := np.isin(rows, copies)).any():
             problem = say(
-                "is merged with the cell above, and would count twice. Unmerge them, and give each "
-                "row its share.",
-                "est fusionné avec la cellule du dessus, et compterait deux fois. Annulez la "
-                "fusion, et donnez sa part à chaque ligne.",
+                "is merged with the cell above, and would count twice.",
+                "Unmerge them, and give each row its share.",
             )
             raise table.error(name, merged, problem)
 
@@ -72,11 +70,7 @@ def _catches(table: Table, name: str, years: pd.Index) -> np.ndarray:
         bare = table.holding(table.cells.assign(**{name: cells.str.lstrip("< ")}))
         values = amounts(bare, name, needed=needed)
         if values[below].max() <= 0.02 * np.nanmax(values):
-            guess = say(
-                "was taken as half of that bound. Cells so read: {n}.",
-                "a été remplacé par la moitié de cette borne. Cellules ainsi lues : {n}.",
-                n=int(below.sum()),
-            )
+            guess = say("was taken as half of that bound. Cells so read: {n}.", n=int(below.sum()))
             table.record_cell(name, below, guess, "warning")
             return np.where(below, values / 2, values)
     return amounts(table, name, needed=needed)
@@ -87,15 +81,18 @@ def _cvs(table: Table, name: str) -> np.ndarray:
     # A cell that shows 20% already holds 0.2.
     if "%" in name and np.nanmax(values, initial=0) > _LARGEST_CV / 2:
         values = values / 100
-        percent = say("percentages were divided by 100.", "les pourcentages sont divisés par 100.")
+        percent = say("percentages were divided by 100.")
         table.record("guess", percent, column=name)
     if (large := values > _LARGEST_CV).any():
         problem = say(
-            "is too large for a CV or a standard error of the logarithm. Write 20% as 0.2, and "
-            "divide a plain standard error by its index. To do without CVs, give cv=[].",
-            "est trop grand pour un CV ou une erreur type du logarithme. Écrivez 0,2 pour 20 %, "
-            "et divisez une erreur type ordinaire par son indice. Pour vous passer des CV, "
-            "précisez cv=[].",
+            "is too large for a CV or a standard error of the logarithm.",
+            "Write 20% as 0.2, and divide a plain standard error by its index.",
+            to_type(
+                "To do without CVs, give cv=[].",
+                "cv",
+                [],
+                panel="To do without CVs, choose none under {control}.",
+            ),
         )
         raise table.error(name, large, problem)
     return values
@@ -106,40 +103,35 @@ def _unit(table: Table, catches: list[str]) -> str:
     for column in (name for name in table.names if detail_of(name) == "unit" and not units):
         written = list(dict.fromkeys(table.text(column).dropna()))
         units = list(dict.fromkeys(filter(None, map(catch_unit, written))))
-        table.took(column, say("unit of the catch", "unité des captures"))
+        table.took(column, say("unit of the catch"))
         catches = written if units[1:] else catches
     if len(units) > 1:
         raise fault(
             table.place,
             say(
-                "catches in different units cannot be added: {names}. Convert them first.",
-                "des captures d'unités différentes ne s'additionnent pas : {names}. "
-                "Convertissez-les d'abord.",
+                "catches in different units cannot be added: {names}.",
+                "Convert them first.",
                 names=catches,
             ),
         )
     stated = unit_in_title("\n".join([table.titles, *_footnotes_on(table, catches)]))
     if units and stated not in (None, units[0]):
         doubt = say(
-            "the catch is in {unit} by its column, but in {stated} by a title or a footnote. "
-            "Correct one of them, or state the unit with unit=.",
-            "les captures sont en {unit} d'après leur colonne, mais en {stated} d'après un titre "
-            "ou une note. Corrigez l'une des deux unités, ou précisez la bonne par unit=.",
+            "the catch is in {unit} by its column, but in {stated} by a title or a footnote.",
+            to_type(
+                "Correct one of them, or state the unit with unit=.",
+                "unit",
+                plain="Correct one of them.",
+                panel="Correct one of them, or state the unit under {control}.",
+            ),
             unit=units[0],
             stated=stated,
         )
         table.record("check", doubt, "warning")
     if units:
         return units[0]
-    found = say(
-        "the unit of the catch, {unit}, comes from a title or a footnote.",
-        "l'unité des captures, {unit}, vient d'un titre ou d'une note.",
-        unit=stated,
-    )
-    assumed = say(
-        "no unit is given for the catch, which is taken to be in tonnes.",
-        "aucune unité n'est donnée pour les captures, qui sont supposées en tonnes.",
-    )
+    found = say("the unit of the catch, {unit}, comes from a title or a footnote.", unit=stated)
+    assumed = say("no unit is given for the catch, which is taken to be in tonnes.")
     table.record("guess", found if stated else assumed)
     return stated or "t"
 
@@ -160,17 +152,13 @@ def _total_catch(table: Table, catches: pd.DataFrame) -> pd.Series:
     if len(partial):
         guess = say(
             "the catch adds up {names}. Their missing values count as zero in {years}.",
-            "les captures sont la somme de {names}. Leurs valeurs manquantes comptent pour zéro en "
-            "{years}.",
             names=list(catches.columns),
             years=year_ranges(partial),
         )
         table.record("guess", guess, "warning")
     total = catches.sum(axis=1, min_count=1)
     if len(outside := total.index[total.isna()]):
-        why = say(
-            "years with no catch: {y}.", "années sans captures : {y}.", y=year_ranges(outside)
-        )
+        why = say("years with no catch: {y}.", y=year_ranges(outside))
         table.record("left out", why)
     return total
 
@@ -210,10 +198,7 @@ def build_stock(
     check_indices(table, indices)
     if not indices and ratios and request.index is None:
         indices = ratios
-        guess = say(
-            "the index is the catch divided by the effort.",
-            "l'indice est le rapport des captures à l'effort.",
-        )
+        guess = say("the index is the catch divided by the effort.")
         table.record("guess", guess, "warning")
     keys = {column: column for column in indices}
     if len(keys) == 1 and qualifier(only := next(iter(keys))) in ("", qualifier(name)):
@@ -232,5 +217,5 @@ def build_stock(
             reading=report,
         )
     except DataError as error:
-        where = say("{place} ({name})", "{place} ({name})", place=table.place, name=name)
+        where = say("{place} ({name})", place=table.place, name=name)
         raise fault(where, error.text) from None

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from stockbook.core.errors import DataError, warn
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.data.stock import Stock
 from stockbook.data.stock_reading.exports import with_ices_choices
 from stockbook.data.stock_reading.stock_columns import (
@@ -91,10 +91,14 @@ def read_stock(
         raise fault(
             place_of(source),
             say(
-                "the stocks here are {names}. Choose one, as in stock={first}, or read them all "
-                "with read_stocks.",
-                "les stocks présents sont {names}. Choisissez-en un, comme dans stock={first}, ou "
-                "lisez-les tous avec read_stocks.",
+                "the stocks here are {names}.",
+                to_type(
+                    "Choose one, as in stock={first}, or read them all with read_stocks.",
+                    "stock",
+                    parts[0].name,
+                    plain="Choose one.",
+                    panel="Choose one under {control}.",
+                ),
                 names=[part.name for part in parts],
                 first=repr(parts[0].name),
             ),
@@ -126,8 +130,22 @@ def read_stocks(
     with a warning that names it and its fault.
     """
     request = Request(year, catch, index, cv, effort, add_up)
-    failures: dict[str, DataError] = {}
     given = checked_options(options)
+    return stocks_and_failures(source, request, by, index_file, se_file, unit, given)[0]
+
+
+def stocks_and_failures(
+    source: Source | pd.DataFrame,
+    request: Request,
+    by: str | None = None,
+    index_file: Source | pd.DataFrame | None = None,
+    se_file: Source | pd.DataFrame | None = None,
+    unit: str | None = None,
+    options: Options | None = None,
+) -> tuple[dict[str, Stock], dict[str, DataError]]:
+    """The stocks of a file, and why each of the others was left out."""
+    failures: dict[str, DataError] = {}
+    given = options or Options()
     parts, build = _open(source, request, by, index_file, se_file, unit, given, failures)
     stocks = {}
     for part in parts:
@@ -140,18 +158,11 @@ def read_stocks(
     counts = Counter(text for stock in stocks.values() for text in stock.reading.warnings)
     for text, count in counts.items():
         names = [name for name, stock in stocks.items() if text in stock.reading.warnings]
-        own = say("{text} ({names})", "{text} ({names})", names=names, text=text)
+        own = say("{text} ({names})", names=names, text=text)
         warn(text if count == len(stocks) else own)
     for name, failure in failures.items():
-        warn(
-            say(
-                "“{name}” was left out. {fault}",
-                "« {name} » a été écarté. {fault}",
-                name=name,
-                fault=failure.text,
-            )
-        )
-    return stocks
+        warn(say("“{name}” was left out. {fault}", name=name, fault=failure.text))
+    return stocks, failures
 
 
 def _open(

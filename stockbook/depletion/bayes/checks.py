@@ -24,19 +24,13 @@ def _feasibility_check(seasons: Sequence[SeasonDraws]) -> Check:
         for season in seasons
     }
     worst = max(exhausted, key=exhausted.__getitem__)
-    label = say("Catches against numbers", "Captures face aux effectifs")
+    label = say("Catches against numbers")
     if exhausted[worst] <= 0.05:
-        message = say(
-            "There are enough animals to have given the catches.",
-            "Les effectifs suffisent à avoir fourni les captures.",
-        )
+        message = say("There are enough animals to have given the catches.")
         return Check("feasible_catch", label, "pass", exhausted[worst], message)
     message = say(
-        "In season {season}, one step's catch exhausts the stock in {share} of draws. Check that "
-        "the priors of N1 and q are in the unit of the catch, or use a shorter step.",
-        "Dans la saison {season}, les captures d'un pas de temps épuisent le stock dans {share} "
-        "des tirages. Vérifiez que les lois a priori de N1 et q sont dans l'unité des "
-        "captures, ou raccourcissez le pas de temps.",
+        "In season {season}, one step's catch exhausts the stock in {share} of draws.",
+        "Check that the priors of N1 and q are in the unit of the catch, or use a shorter step.",
         season=worst,
         share=percent(exhausted[worst]),
     )
@@ -52,19 +46,16 @@ def _process_check(seasons: Sequence[SeasonDraws]) -> Check:
     # Under the model, each of these contrasts of the errors is a standard normal.
     chances = [special.ndtr(errors @ w / np.linalg.norm(w)).mean() for w in (time, time**0)]
     p = 2 * float(min(min(chance, 1 - chance) for chance in chances))
-    label = say("Trend in process errors", "Tendance des erreurs de processus")
+    label = say("Trend in process errors")
     if p >= 0.05:
         message = say(
             "Numbers change as catch, mortality and recruits say they should (p = {p}).",
-            "Les effectifs suivent bien captures, mortalité et recrutement (p = {p}).",
             p=number(p, 2),
         )
         return Check("process_trend", label, "pass", p, message)
     message = say(
-        "Numbers drift from what catch, mortality and recruits explain (p = {p}). Review the "
-        "mortality and the arrival of recruits, and look for migration.",
-        "Les effectifs s'écartent de ce qu'expliquent captures, mortalité et recrutement (p = "
-        "{p}). Revoyez la mortalité et l'arrivée des recrues, et cherchez des migrations.",
+        "Numbers drift from what catch, mortality and recruits explain (p = {p}).",
+        "Review the mortality and the arrival of recruits, and look for migration.",
         p=number(p, 2),
     )
     return Check("process_trend", label, "warn", p, message)
@@ -123,7 +114,7 @@ def worst_of_runs(findings: dict[str, list[Check]]) -> list[Check]:
     for alike in zip(*findings.values(), strict=True):
         sign = -1 if alike[0].name == "ess" else 1
         label, check = max(zip(findings, alike, strict=True), key=lambda pair: sign * pair[1].value)
-        message: Text = say("Season {s}: {m}", "Saison {s} : {m}", s=label, m=check.message)
+        message: Text = say("Season {s}: {m}", s=label, m=check.message)
         named = check.status != "pass" and len(findings) > 1
         merged.append(replace(check, message=message) if named else check)
     return merged

@@ -9,8 +9,7 @@ import numpy as np
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, real_number
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.priors import Prior
 from stockbook.core.record import new_record, recorded_names
 from stockbook.data.logbook import warned
@@ -29,17 +28,18 @@ from stockbook.inference.sampling import PACKAGES, Sampling, sample_posterior
 SAMPLING = Sampling(draws=1000, tune=400, chains=4, target_accept=0.95)
 _LOOSELY_INFORMED = say(
     "With a CV above 1, the informed prior of N1 is nearly flat up to many times catch / h, and "
-    "favours large stocks. To make h count, lower that CV, as in informed_cv=0.3.",
-    "Avec un CV supérieur à 1, la loi a priori informée de N1 est presque plate jusqu'à de "
-    "nombreuses fois captures / h, et favorise les grands stocks. Pour que h compte, abaissez ce "
-    "CV, comme dans informed_cv=0.3.",
+    "favours large stocks.",
+    to_type(
+        "To make h count, lower that CV, as in informed_cv=0.3.",
+        "informed_cv",
+        0.3,
+        plain="To make h count, lower that CV.",
+    ),
 )
 _UNTIMED = say(
     "The length of a step is not given, so the prior of process error supposes a week, or up to a "
-    "month if mortality is high. Date the steps, or give time_step=.",
-    "La durée d'un pas de temps n'est pas donnée : la loi a priori de l'erreur de processus "
-    "suppose une semaine, ou jusqu'à un mois si la mortalité est forte. Datez les pas de temps, "
-    "ou précisez time_step=.",
+    "month if mortality is high.",
+    to_type("Date the steps, or give time_step=.", "time_step", plain="Date the steps."),
 )
 
 
@@ -106,7 +106,7 @@ def bayes_depletion(
         _Job(Problem(group, names, completed, informed_cv), own_seed, sampler)
         for group, own_seed in zip(groups, child_seeds(seed, len(groups)), strict=True)
     ]
-    label = say("Fitting seasons", "Ajustement des saisons")
+    label = say("Fitting seasons")
     run = _merged(run_batch(_sample, jobs, label, executor), names) if jobs[1:] else _sample(*jobs)
 
     loose = [_LOOSELY_INFORMED] if variant == "informed" and informed_cv > 1 else []
@@ -150,23 +150,19 @@ def _names(seasons: Seasons, variant: str, equal_errors: bool) -> tuple[Names, l
     names = Names.of(seasons, variant, equal_errors)
     if not names.pooled or len(names.seasons) > 1:
         return names, []
-    note = say(
-        "There is only one season, so nothing is pooled: it is fitted as independent.",
-        "Il n'y a qu'une saison, donc rien à regrouper : elle est ajustée comme indépendante.",
-    )
+    note = say("There is only one season, so nothing is pooled: it is fitted as independent.")
     return replace(names, variant="independent"), [note]
 
 
 def _with_an_index(one: Series) -> Series:
     if not one.counts.any():
-        raise DataError(
-            say(
-                "Season {season} has no index above zero. Give one, or leave the season out, as "
-                "in seasons.select(...).",
-                "La saison {season} n'a aucun indice positif. Donnez-en un, ou écartez la saison, "
-                "comme dans seasons.select(...).",
-                season=one.label,
-            )
+        raise refusal(
+            "Season {season} has no index above zero.",
+            to_type(
+                "Give one, or leave the season out, as in seasons.select(...).",
+                plain="Give one, or leave the season out.",
+            ),
+            season=one.label,
         )
     return one
 
@@ -176,9 +172,6 @@ def _recruit_notes(series: Sequence[Series], recruiting: set[str]) -> list[Text]
     note = say(
         "In season {seasons}, not all second recruits arrive within the data. R counts them all, "
         "and rests on its prior until they do; the exploitation rate counts those that arrived.",
-        "Dans la saison {seasons}, les secondes recrues n'arrivent pas toutes pendant la période "
-        "observée. R les compte toutes, et repose sur sa loi a priori avant leur arrivée ; le taux "
-        "d'exploitation ne compte que celles qui sont arrivées.",
         seasons=partial,
     )
     return [note] if partial else []

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, percent, say
+from stockbook.core.language import Text, percent, refusal, say, to_type
 from stockbook.data.logbook import column, known_numbers
 from stockbook.data.season_calendar import MAX_STEPS
 from stockbook.data.season_columns import RATES
@@ -26,13 +25,12 @@ def weights_ahead(
     weights = np.array([real_number("mean_weight", weight, above=0) for weight in given])
     if seasons.unit != NUMBERS:
         if mean_weight is not None:
-            raise DataError(
-                say(
-                    "This fit is in weight. Remove mean_weight, or give the seasons their mean "
-                    "weights and fit again.",
-                    "Cet ajustement est en poids. Retirez mean_weight, ou donnez aux saisons leurs "
-                    "poids moyens et réajustez.",
-                )
+            raise refusal(
+                "This fit is in weight.",
+                to_type(
+                    "Remove mean_weight, or give the seasons their mean weights and fit again.",
+                    plain="Give the seasons their mean weights and fit again.",
+                ),
             )
         one_of("unit", unit, KILOGRAMS if seasons.unit in KILOGRAMS else [seasons.unit])
         return np.array([KILOGRAMS.get(seasons.unit, 1) / KILOGRAMS.get(unit, 1)]), []
@@ -42,22 +40,18 @@ def weights_ahead(
     last = None if known is None else float(known.iloc[-1])
     if last is not None and mean_weight is None:
         note = say(
-            "The mean weight is held at its last value, {weight} kg. If the animals will grow, or "
-            "small recruits arrive, give the mean weights to come.",
-            "Le poids moyen est maintenu à sa dernière valeur, {weight} kg. Si les individus vont "
-            "grandir, ou de petites recrues arriver, donnez les poids moyens à venir.",
+            "The mean weight is held at its last value, {weight} kg.",
+            "If the animals will grow, or small recruits arrive, give the mean weights to come.",
             weight=last,
         )
         return np.array([last / KILOGRAMS[unit]]), [note]
     if mean_weight is None or (
         last and (np.abs(np.log(weights / last)) > np.log(ODD_WEIGHT)).any()
     ):
-        raise DataError(
-            say(
-                "A plan in {unit} needs the mean weight of an animal. Give mean_weight, in kg.",
-                "Un plan en {unit} exige le poids moyen d'un individu. Donnez mean_weight, en kg.",
-                unit=unit,
-            )
+        raise refusal(
+            "A plan in {unit} needs the mean weight of an animal.",
+            to_type("Give mean_weight, in kg.", "mean_weight", panel="Give {control}, in kg."),
+            unit=unit,
         )
     return weights / KILOGRAMS[unit], []
 
@@ -78,28 +72,19 @@ def steps_ahead(
     awaited = 1 - fitted.series.arrived if fitted.alpha.any() else 0.0
     needed = ["M"] * ("M" in past) + ["arrival"] * (awaited > SHARE_TOLERANCE)
     if missing := [name for name in needed if name not in steps]:
-        raise DataError(
-            say(
-                "The steps to come have no {names}. Give the plan as a table with catch and those "
-                "columns, or build the seasons with the arguments mortality and arrival.",
-                "Les pas de temps à venir n'ont pas de {names}. Donnez le plan en tableau, avec "
-                "catch et ces colonnes, ou créez les saisons avec les arguments mortality et "
-                "arrival.",
-                names=missing,
-            )
+        raise refusal(
+            "The steps to come have no {names}.",
+            "Give the plan as a table with catch and those columns, or build the seasons with the "
+            "arguments mortality and arrival.",
+            names=missing,
         )
     if "arrival" in plan and steps["arrival"].sum() > awaited + SHARE_TOLERANCE:
-        raise DataError(
-            say(
-                "The plan brings {share} of the second recruitment, but the fit awaits only "
-                "{awaited}. Lower it, or give the seasons their whole pattern with the argument "
-                "arrival, and fit again.",
-                "Le plan fait arriver {share} du second recrutement, mais l'ajustement n'en attend "
-                "que {awaited}. Réduisez cette part, ou donnez aux saisons tout leur calendrier "
-                "avec l'argument arrival, puis réajustez.",
-                share=percent(steps["arrival"].sum()),
-                awaited=percent(awaited),
-            )
+        raise refusal(
+            "The plan brings {share} of the second recruitment, but the fit awaits only {awaited}.",
+            "Lower it, or give the seasons their whole pattern with the argument arrival, and fit "
+            "again.",
+            share=percent(steps["arrival"].sum()),
+            awaited=percent(awaited),
         )
     one_of("len(mean_weight)", len(weights), {1, count})
     planned = known_numbers(column(plan, "catch"))

@@ -9,8 +9,7 @@ import pandas as pd
 
 from stockbook.core.arguments import one_of
 from stockbook.core.blocks import Block, table
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, percent, say
+from stockbook.core.language import Text, percent, refusal, say
 from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.priors import Fixed, Prior
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
@@ -77,13 +76,7 @@ class DepletionPosterior(Result):
         """`numbers` in weight. Escapement takes the mean weight of the last step."""
         frame = self.numbers()
         if self.seasons._weight_unit is None:
-            raise DataError(
-                say(
-                    "These seasons have no mean weight. Give them a “mean_weight” column.",
-                    "Ces saisons n'ont pas de poids moyen. Donnez-leur une colonne « mean_weight "
-                    "».",
-                )
-            )
+            raise refusal("These seasons have no mean weight.", "Give them a “mean_weight” column.")
         if known := [one.weights for one in self._series if one.weights is not None]:
             weights = np.concatenate([np.append(each, each[-1]) for each in known])
             frame[INTERVAL_COLUMNS] = frame[INTERVAL_COLUMNS].mul(weights, axis=0)
@@ -209,14 +202,9 @@ class DepletionPosterior(Result):
 
     def _title(self) -> Text:
         if len(self._names.seasons) == 1 and self.variant == "independent":
-            return say(
-                "{name}: Bayesian depletion model",
-                "{name} : modèle bayésien de déplétion",
-                name=self.seasons.name,
-            )
+            return say("{name}: Bayesian depletion model", name=self.seasons.name)
         return say(
             "{name}: Bayesian depletion model, {variant}",
-            "{name} : modèle bayésien de déplétion, {variant}",
             name=self.seasons.name,
             variant=VARIANT_LABELS[self.variant],
         )
@@ -233,8 +221,6 @@ class DepletionPosterior(Result):
         return say(
             "Season {season} began with about {n1}. The catch took {rate} of the recruits ({least} "
             "to {most}), and left about {left}.",
-            "La saison {season} a commencé avec environ {n1}. Les captures ont prélevé {rate} des "
-            "recrues ({least} à {most}), et il restait à la fin environ {left}.",
             season=label,
             n1=estimate_in_words(n1, self.seasons, weights, 0),
             rate=percent(rate[0]),
@@ -248,7 +234,7 @@ class DepletionPosterior(Result):
 
     def _body(self) -> list[Block]:
         summary, several = self.summary(), len(self._names.seasons) > 1
-        labels = {"quantity": say("Quantity", "Grandeur"), **self._labels()}
+        labels = {"quantity": say("Quantity"), **self._labels()}
         hidden = [] if self._has_recruits else ["R", "recruitment", "alpha_R"]
         rows = summary.loc[self._common_keys] if several else summary.drop(hidden)
         blocks: list[Block] = []
@@ -264,14 +250,13 @@ class DepletionPosterior(Result):
         frame = self.by_season(quantity)
         caption = say(
             "{quantity} by season. {title}",
-            "{quantity} par saison. {title}",
             quantity=self._quantity_labels[quantity],
             title=self._title(),
         )
         return table(
             frame if self.weak else frame.drop(columns="weak"),
             caption,
-            labels={"season": SEASON, "weak": say("Too weak", "Trop faible")},
+            labels={"season": SEASON, "weak": say("Too weak")},
             tones=["warn" if weak else "" for weak in frame["weak"]],
             folded=quantity != "N1",
         )

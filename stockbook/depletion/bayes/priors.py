@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stockbook.core.arguments import one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.core.priors import (
     Beta,
     Fixed,
@@ -18,7 +17,7 @@ from stockbook.core.priors import (
     Uniform,
     given_priors,
 )
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import symbol
 from stockbook.depletion.labels import Names, keyed
 from stockbook.depletion.series import Series
 
@@ -108,13 +107,9 @@ def _slots(series: Sequence[Series], names: Names, recruiting: set[str]) -> dict
 
 def _refuse_recruits_without_arrival(prior: Prior | None, any_arrival: bool) -> None:
     if prior is not None and prior != Fixed(0) and not any_arrival:
-        raise DataError(
-            say(
-                "alpha_R has a prior, but no recruits arrive in these seasons. Give the seasons an "
-                "arrival pattern, or remove that prior.",
-                "alpha_R a une loi a priori, mais aucune recrue n'arrive pendant ces saisons. "
-                "Donnez-leur un calendrier d'arrivée, ou retirez cette loi.",
-            )
+        raise refusal(
+            "`alpha_R` has a prior, but no recruits arrive in these seasons.",
+            "Give the seasons an arrival pattern, or remove that prior.",
         )
 
 
@@ -122,12 +117,9 @@ def _checked(name: str, parameter: str, prior: Prior) -> Prior:
     if parameter == "cv_process" and isinstance(prior, Fixed):
         return Fixed(max(prior.value, _LEAST_CV_PROCESS))
     if prior == Fixed(0) and parameter != "alpha_R":
-        raise DataError(
-            say(
-                "{name} cannot be fixed at zero. Give a positive value, or a prior.",
-                "{name} ne peut pas être fixé à zéro. Donnez une valeur positive, ou une loi a "
-                "priori.",
-                name=symbol(name),
-            )
+        raise refusal(
+            "`{name}` cannot be fixed at zero.",
+            "Give a positive value, or a prior.",
+            name=symbol(name),
         )
     return prior

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, percent, probability, say
+from stockbook.core.language import Text, number, percent, probability, refusal, say
 from stockbook.core.record import new_record
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
 from stockbook.data.logbook import label_of
@@ -69,10 +68,7 @@ class SeasonProjection(Result):
 
     def _title(self) -> Text:
         return say(
-            "{name}: projection to the end of season {season}",
-            "{name} : projection jusqu'à la fin de la saison {season}",
-            name=self.name,
-            season=self.season,
+            "{name}: projection to the end of season {season}", name=self.name, season=self.season
         )
 
     def _catch(self, value: float) -> Text:
@@ -87,34 +83,25 @@ class SeasonProjection(Result):
             if self.plan_unit in (self.unit, None):
                 return limit
             weighed = self._catch(self.plan["mean_weight"].iloc[-1] * self.limit)
-            return say("{weighed} ({limit})", "{weighed} ({limit})", weighed=weighed, limit=limit)
-        return say(
-            "{share} of its level without fishing",
-            "{share} de son niveau sans pêche",
-            share=percent(self.limit_share),
-        )
+            return say("{weighed} ({limit})", weighed=weighed, limit=limit)
+        return say("{share} of its level without fishing", share=percent(self.limit_share))
 
     def _diagnosis(self) -> Text:
         if self.safe_catch > 0:
             advice = say(
                 "To keep that risk within {risk}, catch at most {catch} more.",
-                "Pour que ce risque ne dépasse pas {risk}, capturez encore au plus {catch}.",
                 risk=percent(self.risk),
                 catch=self._catch(self.safe_catch),
             )
         else:
             advice = say(
                 "Even if fishing stops now, the risk is {least}, above the {risk} accepted.",
-                "Même si la pêche cesse aussitôt, le risque est de {least}, au-delà des {risk} "
-                "acceptés.",
                 least=probability(self.risk_curve["probability"].iloc[0]),
                 risk=percent(self.risk),
             )
         return say(
             "With {planned} still to be caught, the chance that escapement falls below {limit} is "
             "{chance}. {advice}",
-            "Avec {planned} encore à capturer, la probabilité que l'échappement passe sous {limit} "
-            "est de {chance}. {advice}",
             planned=self._catch(self.plan["planned"].sum()),
             limit=self._limit(),
             chance=probability(self.probability),
@@ -123,16 +110,10 @@ class SeasonProjection(Result):
 
     def _labels(self) -> dict[str, Text]:
         return key_labels(self.draws, quantity_labels(self.unit, self.plan_unit)) | {
-            "planned_catch": self._catch_label(say("Catch planned", "Captures prévues")),
-            "probability": say(
-                "Probability of missing the limit", "Probabilité d'être sous le seuil"
-            ),
+            "planned_catch": self._catch_label(say("Catch planned")),
+            "probability": say("Probability of missing the limit"),
             "safe_catch": self._catch_label(
-                say(
-                    "Largest catch at a risk of {risk}",
-                    "Captures maximales au risque de {risk}",
-                    risk=percent(self.risk),
-                )
+                say("Largest catch at a risk of {risk}", risk=percent(self.risk))
             ),
         }
 
@@ -247,13 +228,8 @@ def project(
 
 def checked_limit(limit: Any, share: Any) -> tuple[float | None, float | None]:
     if (limit is None) == (share is None):
-        raise DataError(
-            say(
-                "Give the escapement to stay above, either as limit or as "
-                "limit_share, such as 0.4.",
-                "Donnez l'échappement à préserver, soit par limit, soit par "
-                "limit_share, par exemple 0.4.",
-            )
+        raise refusal(
+            "Give the escapement to stay above, either as limit or as `limit_share`, such as 0.4."
         )
     if limit is None:
         return None, real_number("limit_share", share, above=0, below=1)

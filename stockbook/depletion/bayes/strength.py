@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from stockbook.core.checks import Check, Status
-from stockbook.core.language import Text, number, percent, say
+from stockbook.core.language import Text, number, percent, say, say_remedy, to_type
 from stockbook.core.priors import Prior
 from stockbook.depletion.bayes.posterior import DepletionPosterior
 from stockbook.depletion.bayes.quantities import SeasonDraws
@@ -18,7 +18,7 @@ from stockbook.depletion.series import Series
 # Factors spanned by a 95% interval.
 _USELESS, _INFORMATIVE = 10, 30
 _SLIGHT = 0.1  # process error over observation error
-_PROCESS_ERROR = say("Process error", "Erreur de processus")
+_PROCESS_ERROR = say("Process error")
 
 
 def _no_depletion_chance(series: Sequence[Series], ratio: float) -> float:
@@ -61,23 +61,24 @@ def _falls_steeply(one: Series) -> bool:
 def _blame_process_error(fit: DepletionPosterior, season: SeasonDraws, width: float) -> Text:
     if fit._names.equal_errors:
         remedy = say(
-            "It is assumed as large as the index's error. If the stock varies less than its "
-            'index, use process_error="separate".',
-            "Elle est supposée aussi forte que l'erreur de l'indice. Si le stock varie moins que "
-            'son indice, utilisez process_error="separate".',
+            "It is assumed as large as the index's error.",
+            to_type(
+                'If the stock varies less than its index, use process_error="separate".',
+                "process_error",
+                "separate",
+                plain="If the stock varies less than its index, use a separate process error.",
+                panel="If the stock varies less than its index, choose a separate estimate under "
+                "{control}.",
+            ),
         )
     else:
-        remedy = say(
-            "Pool seasons or, if you know that few animals come or go, give cv_process a lower "
-            "prior.",
-            "Regroupez des saisons ou, si vous savez que peu d'individus arrivent ou partent, "
-            "abaissez la loi a priori de cv_process.",
+        remedy = say_remedy(
+            "Pool seasons or, if you know that few animals come or go, give `cv_process` a lower "
+            "prior."
         )
     return say(
         "The index falls steeply as the catch mounts, but a process error of up to {cv} a step "
         "could also cause that by chance, so N1 spans a factor of {width}. {remedy}",
-        "L'indice chute à mesure des captures, mais une erreur de processus allant jusqu'à {cv} "
-        "par pas pourrait aussi l'expliquer, et N1 varie d'un facteur {width}. {remedy}",
         cv=percent(np.quantile(season.sigma_process, 0.975)),
         width=number(width),
         remedy=remedy,
@@ -101,11 +102,9 @@ def season_depletion_check(fit: DepletionPosterior, season: SeasonDraws) -> Chec
     chance = _no_depletion_chance(lenders, float(np.median(season.sigma_process / season.sigma)))
     lower, upper = np.quantile(season.n1, [0.025, 0.975])
     width = float(upper / lower)
-    remedy = say(
+    remedy = say_remedy(
         "Pool with seasons of stronger depletion, give a prior on q from other seasons, or sum "
-        "noisy days into weeks.",
-        "Regroupez avec des saisons à déplétion plus forte, donnez à q une loi a priori tirée "
-        "d'autres saisons, ou cumulez en semaines des jours trop bruités.",
+        "noisy days into weeks."
     )
     useless = width > _USELESS or (chance > 0.05 and not _has_outside_scale(fit, lenders))
     status: Status
@@ -117,11 +116,7 @@ def season_depletion_check(fit: DepletionPosterior, season: SeasonDraws) -> Chec
         message = say(
             "{lead}: the catch does not lower the index enough to tell N1 from q (p = {p}; N1 "
             "spans a factor of {width}), so N1 leans on its prior. {remedy}",
-            "{lead} : les captures ne font pas assez baisser l'indice pour distinguer N1 de q (p = "
-            "{p} ; N1 varie d'un facteur {width}), et N1 dépend de sa loi a priori. {remedy}",
-            lead=say("No depletion", "Pas de déplétion")
-            if 0.5 <= chance < 1
-            else say("Depletion is too weak", "Déplétion trop faible"),
+            lead=say("No depletion") if 0.5 <= chance < 1 else say("Depletion is too weak"),
             p=number(chance, 2),
             width=number(width),
             remedy=remedy,
@@ -130,35 +125,28 @@ def season_depletion_check(fit: DepletionPosterior, season: SeasonDraws) -> Chec
         status = "warn"
         message = say(
             "Depletion is too weak to tell N1 from q (p = {p}), so N1 rests on the priors you "
-            "chose. Justify them, and try others.",
-            "La déplétion est trop faible pour distinguer N1 de q (p = {p}) : N1 repose sur les "
-            "lois a priori choisies. Justifiez-les, et essayez-en d'autres.",
+            "chose.",
+            "Justify them, and try others.",
             p=number(chance, 2),
         )
     elif width > WIDE:
         status = "warn"
         message = say(
             "Depletion is weak: the interval of N1 spans a factor of {width}. {remedy}",
-            "La déplétion est faible : l'intervalle de N1 couvre un facteur {width}. {remedy}",
             width=number(width),
             remedy=remedy,
         )
     elif _needs_small_process_error(fit, season, lenders):
         message = say(
             "The decline is put down to the catch because process error is supposed small. Were it "
-            "larger, chance could explain the decline, and N1 could be several times larger. Check "
-            "that animals do not migrate, or pool seasons.",
-            "La baisse est attribuée aux captures parce que l'erreur de processus est supposée "
-            "faible. Si elle était plus forte, le hasard pourrait expliquer la baisse, et N1 être "
-            "plusieurs fois plus grand. Vérifiez l'absence de migration, ou regroupez des saisons.",
+            "larger, chance could explain the decline, and N1 could be several times larger.",
+            "Check that animals do not migrate, or pool seasons.",
         )
         return Check("depletion", _PROCESS_ERROR, "warn", width, message)
     else:
         status = "pass"
         message = say(
             "Depletion tells N1 from q: the interval of N1 spans a factor of {width} at most.",
-            "La déplétion distingue N1 de q : l'intervalle de N1 couvre au plus un facteur "
-            "{width}.",
             width=number(width),
         )
     return Check("depletion", DEPLETION, status, width, message)
@@ -174,7 +162,6 @@ def depletion_check(by_season: dict[str, Check]) -> Check:
         return check
     message = say(
         "Do not rely on seasons {seasons}. In the worst: {message}",
-        "Ne vous fiez pas aux saisons {seasons}. Dans la pire : {message}",
         seasons=labels,
         message=check.message,
     )

@@ -37,7 +37,7 @@ from stockbook.depletion.forecast.result import SeasonForecast
 
 _DRAWS = 4000
 _USUAL_SHARE = 0.4
-_ESCAPEMENT = say("the escapement", "l'échappement")
+_ESCAPEMENT = say("the escapement")
 
 
 def forecast_season(
@@ -80,7 +80,7 @@ def forecast_season(
 
     history = history_of(fit, draws, series, lag, window, opening)
     variable = None if series is None else str("x" if series.name is None else series.name)
-    names = {"escapement": _ESCAPEMENT, "environment": say("“{x}”", "« {x} »", x=variable)}
+    names = {"escapement": _ESCAPEMENT, "environment": say("“{x}”", x=variable)}
     links, notes = possible_links(
         history, stock_recruit, response, names, has_series=series is not None
     )

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.data.season_calendar import dates_of, month_number
 from stockbook.data.seasons import Seasons
 from stockbook.depletion.bayes.result import BayesDepletion
@@ -44,18 +43,21 @@ def history_of(
     seasons, labels = fit.seasons, np.array(fit.seasons.labels)
     usable = ~np.isin(labels, fit.weak)
     if usable.sum() < FEWEST_SEASONS:
-        raise DataError(
-            say(
-                "A forecast needs {least} seasons whose recruitment is known, and this fit has "
-                "{n}. Add seasons, or pool them with variant='hierarchical'. You can also project "
-                "the season under way, as in fit.project(...).",
-                "Une prévision exige {least} saisons dont le recrutement est connu, et cet "
-                "ajustement en a {n}. Ajoutez des saisons, ou regroupez-les par "
-                "variant='hierarchical'. Vous pouvez aussi projeter la saison en cours, comme "
-                "dans fit.project(...).",
-                least=FEWEST_SEASONS,
-                n=int(usable.sum()),
-            )
+        raise refusal(
+            "A forecast needs {least} seasons whose recruitment is known, and this fit has {n}.",
+            to_type(
+                "Add seasons, or pool them with variant='hierarchical'.",
+                "variant",
+                "hierarchical",
+                plain="Add seasons.",
+                panel="Add seasons, or pool them by choosing a hierarchical q under {control}.",
+            ),
+            to_type(
+                "You can also project the season under way, as in fit.project(...).",
+                plain="You can also project the season under way.",
+            ),
+            least=FEWEST_SEASONS,
+            n=int(usable.sum()),
         )
     lengths = np.array([one.catch.size for one in fit._series])
     whole = usable.copy()
@@ -70,11 +72,7 @@ def history_of(
         values, openings, unit = on_a_time_line(series, seasons)
         coming = times[-1] if unit == "month" else openings[-1] + 1
         environment = read_before(values, np.append(openings, coming), lag, window)
-    weak = say(
-        "Seasons {seasons} are too weakly depleted to be used.",
-        "Les saisons {seasons} ont une déplétion trop faible pour être utilisées.",
-        seasons=list(fit.weak),
-    )
+    weak = say("Seasons {seasons} are too weakly depleted to be used.", seasons=list(fit.weak))
     return History(
         logs=np.log(fit._season_draws("N1")[draws]),
         predictors=Predictors(escapement, environment),
@@ -97,13 +95,9 @@ def _opening_times(seasons: Seasons, opening: Any) -> np.ndarray:
         return np.append(times, times[-1] + round(float(np.median(np.diff(times)))))
     coming = int(month_number(dates_of(pd.Series([str(opening)], name="opening")))[0])
     if coming <= times[-1]:
-        raise DataError(
-            say(
-                "opening is {opening}, which is not after the last season's. Give the month in "
-                "which the next season opens.",
-                "opening vaut {opening}, qui ne suit pas l'ouverture de la dernière saison. Donnez "
-                "le mois d'ouverture de la prochaine.",
-                opening=str(opening),
-            )
+        raise refusal(
+            "opening is {opening}, which is not after the last season's.",
+            "Give the month in which the next season opens.",
+            opening=str(opening),
         )
     return np.append(times, coming)

@@ -72,14 +72,10 @@ def possible_links(
         problem = say(
             "Recruitment cannot be linked to {name}, which must be known before the coming season "
             "and vary over {least} past ones. It is known for {n}{coming}.",
-            "Le recrutement ne peut pas être lié à {name}, dont il faut la valeur avant la saison "
-            "à venir et sur {least} saisons passées. Elle est connue pour {n}{coming}.",
             name=names[key],
             least=FEWEST_TO_LINK,
             n=int(both.sum()),
-            coming=""
-            if np.isfinite(values[-1])
-            else say(", and not for the coming one", ", et pas pour celle à venir"),
+            coming="" if np.isfinite(values[-1]) else say(", and not for the coming one"),
         )
         if given is not None:
             raise DataError(problem)

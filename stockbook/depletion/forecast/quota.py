@@ -76,8 +76,6 @@ class Quotas:
         sigma = like.sigma_process.ravel()[draws]
         note = say(
             "The quota supposes the length, mortality and timing of catches of season {season}.",
-            "Le quota suppose la durée, la mortalité et le calendrier des captures de la saison "
-            "{season}.",
             season=one.label,
         )
         bears = bearing(like, one.catch / (one.catch @ weights), alpha, sigma, rng)

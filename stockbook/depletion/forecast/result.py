@@ -15,11 +15,11 @@ from stockbook.data.season_units import amount
 from stockbook.depletion.labels import quantity_labels, with_unit
 
 _FORMS = {
-    "none": say("None", "Aucun"),
-    "beverton_holt": say("Beverton–Holt", "Beverton–Holt"),
-    "ricker": say("Ricker", "Ricker"),
-    "linear": say("Linear", "Linéaire"),
-    "quadratic": say("Window", "Fenêtre"),
+    "none": say("None"),
+    "beverton_holt": say("Beverton–Holt"),
+    "ricker": say("Ricker"),
+    "linear": say("Linear"),
+    "quadratic": say("Window"),
 }
 
 
@@ -70,7 +70,6 @@ class SeasonForecast(Result):
     def _title(self) -> Text:
         return say(
             "{name}: forecast and starting quota after season {season}",
-            "{name} : prévision et quota initial après la saison {season}",
             name=self.name,
             season=self.last_season,
         )
@@ -78,9 +77,7 @@ class SeasonForecast(Result):
     def _diagnosis(self) -> Text:
         if self.limit is None:
             limit = say(
-                "{share} of its level without fishing",
-                "{share} de son niveau sans pêche",
-                share=percent(self.limit_share or 0),
+                "{share} of its level without fishing", share=percent(self.limit_share or 0)
             )
         else:
             limit = amount(self.limit, self.catch_unit)
@@ -90,9 +87,6 @@ class SeasonForecast(Result):
                 "Open the next season with a quota of {quota}, which keeps within {risk} the "
                 "chance that escapement falls below {limit}. Revise it once the season's own "
                 "depletion shows.",
-                "Ouvrez la prochaine saison avec un quota de {quota}, qui limite à {risk} la "
-                "probabilité que l'échappement passe sous {limit}. Révisez-le dès que la déplétion "
-                "de la saison se dessine.",
                 limit=limit,
                 **values,
             )
@@ -100,45 +94,38 @@ class SeasonForecast(Result):
             advice = say(
                 "No starting quota is safe: even with no fishing, the chance that escapement falls "
                 "below {limit} is above {risk}.",
-                "Aucun quota initial n'est sûr : même sans pêche, la probabilité que l'échappement "
-                "passe sous {limit} dépasse {risk}.",
                 limit=limit,
                 **values,
             )
         n1 = median_and_interval(self.draws["N1"])
         forecast = say(
             "The season should begin with about {n1} ({low} to {high}), going by {basis}.",
-            "La saison devrait commencer avec environ {n1} ({low} à {high}), d'après {basis}.",
             n1=amount(n1[0], self.unit),
             low=n1[1],
             high=n1[2],
-            basis=say("the links between past seasons", "les liens entre les saisons passées")
+            basis=say("the links between past seasons")
             if self.uses_links
-            else say("the range of past recruitments", "l'étendue des recrutements passés"),
+            else say("the range of past recruitments"),
         )
         return sentences([advice, forecast])
 
     def _labels(self) -> dict[str, Text]:
         weight_unit = self.catch_unit if self.catch_unit != "n" else "t"
         return quantity_labels(self.unit, weight_unit) | {
-            "optimum": say("Best value of “{x}”", "Valeur optimale de « {x} »", x=self.variable),
-            "quota": with_unit(say("Starting quota", "Quota initial"), self.catch_unit),
-            "skill": say("Skill on held-out seasons", "Gain sur les saisons de test"),
+            "optimum": say("Best value of “{x}”", x=self.variable),
+            "quota": with_unit(say("Starting quota"), self.catch_unit),
+            "skill": say("Skill on held-out seasons"),
         }
 
     def _body(self) -> list[Block]:
         blocks = super()._body()
         if len(self.weights) > 1:
             labels = {
-                "stock_recruit": say("Link to escapement", "Lien à l'échappement"),
-                "response": say("Link to the environment", "Lien à l'environnement"),
-                "weight": say("Support", "Poids"),
+                "stock_recruit": say("Link to escapement"),
+                "response": say("Link to the environment"),
+                "weight": say("Support"),
             }
-            caption = say(
-                "Support for each link. {title}",
-                "Poids de chaque lien. {title}",
-                title=self._title(),
-            )
+            caption = say("Support for each link. {title}", title=self._title())
             shares = self.weights.map(lambda share: str(percent(share)))
             blocks.append(
                 table(
@@ -154,15 +141,11 @@ class SeasonForecast(Result):
             labels = {
                 "season": SEASON,
                 "fitted": self._labels()["N1"],
-                "estimate": say("Forecast", "Prévision"),
+                "estimate": say("Forecast"),
                 "quota": self._labels()["quota"],
-                "risk": say("Risk that it ran", "Risque couru"),
+                "risk": say("Risk that it ran"),
             }
-            caption = say(
-                "Seasons forecast from those before them. {title}",
-                "Saisons prévues d'après les précédentes. {title}",
-                title=self._title(),
-            )
+            caption = say("Seasons forecast from those before them. {title}", title=self._title())
             shown = self.held_out.drop(columns="past_mean")
             shown["risk"] = [str(probability(share)) for share in shown["risk"]]
             blocks.append(table(shown, caption, labels=labels, folded=True, exact=self.held_out))

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data import logbook, oddities
 from stockbook.indices.formulas.expressions import Evaluator, Node
@@ -54,7 +53,6 @@ class Columns:
         lost = np.flatnonzero(np.bincount(codes[kept], minlength=len(levels)) == 0)
         note = say(
             "There is no index for {times}, where every row is left out.",
-            "Il n'y a pas d'indice pour {times}, dont toutes les lignes sont écartées.",
             times=[levels[place] for place in lost],
         )
         return [note] if len(lost) else []
@@ -85,14 +83,11 @@ class Columns:
             if (node.kind, node.value) == ("call", "C"):
                 self._add_factor(values, chosen=written is node or name in self.forced)
             elif name in self.forced:
-                raise DataError(
-                    say(
-                        "“{name}” is a factor here, so {term} has no meaning. Use the bare name.",
-                        "« {name} » est ici un facteur : {term} n'a pas de sens. Donnez le "
-                        "nom seul.",
-                        name=str(name),
-                        term=node.text(),
-                    )
+                raise refusal(
+                    "“{name}” is a factor here, so {term} has no meaning.",
+                    "Use the bare name.",
+                    name=str(name),
+                    term=node.text(),
                 )
             else:
                 self.covariates[name] = logbook.numbers(values, signed=True)
@@ -108,10 +103,11 @@ class Columns:
                 codes, levels = logbook.factor(pd.Series(logbook.years_of(values)))
         elif not chosen and len(levels) > _FEW_VALUES and figures.notna().mean() > 0.8:
             fault = say(
-                "is text in a column of numbers. Convert the column to numbers, or make it a "
-                "factor: C({name}).",
-                "est du texte dans une colonne de nombres. Convertissez la colonne en nombres, ou "
-                "faites-en un facteur : C({name}).",
+                "is text in a column of numbers.",
+                to_type(
+                    "Convert the column to numbers, or make it a factor: C({name}).",
+                    plain="Convert the column to numbers, or make it a factor.",
+                ),
                 name=Node("column", values.name).text(quoted=True),
             )
             if not isinstance(values.dtype, pd.CategoricalDtype):
@@ -184,9 +180,8 @@ class Columns:
         faulty = np.zeros(len(self.hauls), dtype=bool)
         faulty[rows] = ~np.isfinite(values).all(axis=1)
         fault = say(
-            "gives {term} no finite value. Correct or remove such rows, or change the term.",
-            "ne donne pas de valeur finie à {term}. Corrigez ou retirez ces lignes, ou changez "
-            "de terme.",
+            "gives {term} no finite value.",
+            "Correct or remove such rows, or change the term.",
             term=node.text(),
         )
         logbook.refuse_rows(logbook.column(self.hauls, node.columns[0]), faulty, fault)
@@ -208,10 +203,11 @@ def _factor_hint(node: Node, values: np.ndarray) -> list[Text]:
     distinct = pd.unique(values[~np.isnan(values)])
     named_like_a_code = _CODE_NAME.search(logbook.folded(node.text()))
     note = say(
-        "“{name}” holds {n} whole values, and is fitted as a straight line. If they are "
-        "categories, such as months or vessel codes, make it a factor: C({code}).",
-        "« {name} » prend {n} valeurs entières, et est ajusté par une droite. Si ce sont des "
-        "catégories, comme des mois ou des codes de navire, faites-en un facteur : C({code}).",
+        "“{name}” holds {n} whole values, and is fitted as a straight line.",
+        to_type(
+            "If they are categories, such as months or vessel codes, make it a factor: C({code}).",
+            plain="If they are categories, such as months or vessel codes, make it a factor.",
+        ),
         name=node.text(),
         n=len(distinct),
         code=node.text(quoted=True),

@@ -9,7 +9,7 @@ import numpy as np
 
 from stockbook.core.arguments import whole_number
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 
 OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
 FACTOR_CALLS = ("C", "S", "T", "factor", "as.factor")
@@ -68,14 +68,10 @@ class Evaluator:
         except DataError:
             raise
         except (TypeError, ValueError, IndexError) as error:
-            raise DataError(
-                say(
-                    "{term} cannot be computed. Check its arguments, as in log(depth), "
-                    "poly(depth, 2) or bs(depth, df=4).",
-                    "{term} ne peut pas être calculé. Vérifiez ses arguments, sur le modèle de "
-                    "log(depth), poly(depth, 2) ou bs(depth, df=4).",
-                    term=node.text(),
-                )
+            raise refusal(
+                "{term} cannot be computed.",
+                "Check its arguments, as in log(depth), poly(depth, 2) or bs(depth, df=4).",
+                term=node.text(),
             ) from error
 
     def _value(self, node: Node, columns: Mapping[Any, np.ndarray]) -> Any:

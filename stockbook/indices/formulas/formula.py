@@ -12,7 +12,7 @@ from typing import Any
 
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, say_remedy, to_type
 from stockbook.data.logbook import unknown_column
 from stockbook.indices.formulas.expressions import FACTOR_CALLS, FUNCTIONS, OPERATORS, Node
 
@@ -57,13 +57,7 @@ def read_formula(argument: str, text: Any, columns: Iterable[Any]) -> Formula:
 
 
 def _too_long() -> DataError:
-    return DataError(
-        say(
-            "The formula is too long. Keep it to {most} terms.",
-            "La formule est trop longue. Limitez-la à {most} termes.",
-            most=MAX_TERMS,
-        )
-    )
+    return refusal("The formula is too long.", "Keep it to {most} terms.", most=MAX_TERMS)
 
 
 def _with_safe_names(text: str, columns: list[Any]) -> tuple[str, dict[str, Any]]:
@@ -125,19 +119,14 @@ class _Reader:
         self.groups: list[tuple[Product, Product]] = []
 
     def unreadable(self, hint: Text | None = None) -> DataError:
-        usual = say(
-            "Write it like cpue ~ year + depth*zone + C(month), with unusual column names "
-            "between backquotes.",
-            "Écrivez-la comme cpue ~ year + depth*zone + C(month), avec les noms de colonne "
-            "inhabituels entre accents graves.",
-        )
-        return DataError(
-            say(
-                "The formula “{text}” cannot be read. {hint}",
-                "La formule « {text} » est illisible. {hint}",
-                text=self.text,
-                hint=hint or usual,
+        usual = say_remedy(
+            to_type(
+                "Write it like cpue ~ year + depth*zone + C(month), with unusual column names "
+                "between backquotes."
             )
+        )
+        return refusal(
+            "The formula “{text}” cannot be read. {hint}", text=self.text, hint=hint or usual
         )
 
     def terms(self, tree: Any) -> list[Product]:
@@ -197,10 +186,8 @@ class _Reader:
     def _use_identity(self, node: Node) -> DataError:
         return self.unreadable(
             say(
-                "Between terms, ^, * and / make interactions, and do no arithmetic. To compute "
-                "with a number, write {term}.",
-                "Entre des termes, ^, * et / forment des interactions, et ne calculent rien. Pour "
-                "calculer avec un nombre, écrivez {term}.",
+                "Between terms, ^, * and / make interactions, and do no arithmetic.",
+                "To compute with a number, write {term}.",
                 term=Node("call", "I", (node,)).text(quoted=True),
             )
         )
@@ -241,10 +228,8 @@ class _Reader:
             raise self.unreadable(
                 say(
                     "{name}() is not among its functions: C, I, log, sqrt, exp, scale, poly and "
-                    "bs. Compute a column first. For effort, write catch/effort before the ~.",
-                    "{name}() n'est pas l'une de ses fonctions : C, I, log, sqrt, exp, scale, poly "
-                    "et bs. Calculez d'abord une colonne. Pour l'effort, écrivez captures/effort "
-                    "avant le ~.",
+                    "bs.",
+                    "Compute a column first. For effort, write catch/effort before the ~.",
                     name=name,
                 )
             )

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import number, say
+from stockbook.core.language import number, refusal
 from stockbook.core.limits import MAX_GRID_CELLS
 from stockbook.core.record import hash_tables
 
@@ -111,16 +110,12 @@ class Sample:
         """The number of levels of each factor of a term."""
         shape = tuple(len(self.variables[place].levels) for place in term)
         if math.prod(shape) > MAX_GRID_CELLS:
-            raise DataError(
-                say(
-                    "{term} makes {n} cells, and the limit is {most}. Group some levels, or cross "
-                    "fewer factors.",
-                    "{term} forme {n} cellules, pour une limite de {most}. Regroupez des "
-                    "modalités, ou croisez moins de facteurs.",
-                    term=self.name(term),
-                    n=number(math.prod(shape), None),
-                    most=number(MAX_GRID_CELLS),
-                )
+            raise refusal(
+                "{term} makes {n} cells, and the limit is {most}.",
+                "Group some levels, or cross fewer factors.",
+                term=self.name(term),
+                n=number(math.prod(shape), None),
+                most=number(MAX_GRID_CELLS),
             )
         return shape
 

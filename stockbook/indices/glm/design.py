@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.indices.formulas.sample import TIME, Sample, Term
 
 MAX_COEFFICIENTS = 2_500
@@ -35,16 +35,12 @@ def check_size(sample: Sample, terms: Sequence[Term]) -> None:
         sample.shape(sample.factors_in(term))
     if (count := count_coefficients(sample, terms)) > MAX_COEFFICIENTS:
         largest = max(terms, key=lambda term: count_coefficients(sample, [term]))
-        raise DataError(
-            say(
-                "The model has {n} coefficients, and the limit is {most}. Remove {term}, or group "
-                "its levels.",
-                "Le modèle a {n} coefficients, pour une limite de {most}. Retirez {term}, ou "
-                "regroupez ses modalités.",
-                n=count,
-                most=MAX_COEFFICIENTS,
-                term=sample.name(largest),
-            )
+        raise refusal(
+            "The model has {n} coefficients, and the limit is {most}.",
+            "Remove {term}, or group its levels.",
+            n=count,
+            most=MAX_COEFFICIENTS,
+            term=sample.name(largest),
         )
 
 
@@ -159,17 +155,12 @@ class Design:
         return lift - null @ shift, null @ vectors[:, values <= _TOLERANCE]
 
     def _time_confounded(self, others: Sequence[Term]) -> DataError:
-        return DataError(
-            say(
-                "The effect of “{time}” cannot be told from that of {others}: some years share no "
-                "level with the rest, among the informative hauls. Remove that term, group its "
-                "levels, or leave those years out.",
-                "L'effet de « {time} » ne se distingue pas de celui de {others} : parmi les traits "
-                "informatifs, certaines années n'ont aucune modalité en commun avec les autres. "
-                "Retirez ce terme, regroupez ses modalités, ou écartez ces années.",
-                time=self.sample.name(TIME),
-                others=[self.sample.name(term) for term in others],
-            )
+        return refusal(
+            "The effect of “{time}” cannot be told from that of {others}: some years share no "
+            "level with the rest, among the informative hauls.",
+            "Remove that term, group its levels, or leave those years out.",
+            time=self.sample.name(TIME),
+            others=[self.sample.name(term) for term in others],
         )
 
 

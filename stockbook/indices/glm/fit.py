@@ -5,8 +5,7 @@ from collections.abc import Hashable, Mapping
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, to_type
 from stockbook.core.priors import Prior
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.indices.glm.bayes import fit as bayes
@@ -54,12 +53,15 @@ def delta_glm(
     one_of("family", family, FAMILIES)
     one_of("method", method, ("ml", "bayes"))
     if method == "ml" and priors is not None:
-        raise DataError(
-            say(
-                "Maximum likelihood takes no priors. Add method='bayes', or remove priors.",
-                "Le maximum de vraisemblance se passe de lois a priori. Ajoutez method='bayes', "
-                "ou retirez priors.",
-            )
+        raise refusal(
+            "Maximum likelihood takes no priors.",
+            to_type(
+                "Add method='bayes', or remove priors.",
+                "method",
+                "bayes",
+                plain="Remove priors.",
+                panel="Choose the Bayesian method under {control}, or remove priors.",
+            ),
         )
     area, factors = (None, []) if areas is None else area_columns(areas, hauls)
     prepared = prepare(hauls, formula, presence, time, factors)
@@ -126,12 +128,15 @@ def delta_glm(
 def refuse_random_terms(prepared: Prepared) -> None:
     """Maximum likelihood here has fixed effects only."""
     if groups := [group for each in prepared.groups.values() for group in each]:
-        raise DataError(
-            say(
-                "The random effect ({term}) needs a Bayesian fit. Write it as an ordinary factor, "
-                "or use method='bayes', as in sb.delta_glm(...).",
-                "L'effet aléatoire ({term}) demande un ajustement bayésien. Écrivez-le comme un "
-                "facteur ordinaire, ou utilisez method='bayes', comme dans sb.delta_glm(...).",
-                term=group_name(prepared.sample, groups[0]),
-            )
+        raise refusal(
+            "The random effect ({term}) needs a Bayesian fit.",
+            to_type(
+                "Write it as an ordinary factor, or use method='bayes', as in sb.delta_glm(...).",
+                "method",
+                "bayes",
+                plain="Write it as an ordinary factor.",
+                panel="Write it as an ordinary factor, or choose the Bayesian method under "
+                "{control}.",
+            ),
+            term=group_name(prepared.sample, groups[0]),
         )

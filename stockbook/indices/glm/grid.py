@@ -10,7 +10,7 @@ import pandas as pd
 
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, say, sentences
+from stockbook.core.language import Text, refusal, say, sentences
 from stockbook.core.limits import MAX_GRID_CELLS
 from stockbook.data import logbook
 from stockbook.indices.formulas.sample import Sample, Term
@@ -38,16 +38,11 @@ def area_columns(areas: Any, hauls: Any) -> tuple[Any, list[Any]]:
         found = ["area"] if "area" in found else [name for name in found if name not in hauls]
     factors = [name for name in areas if name not in found]
     if len(found) != 1 or not factors or any(name not in hauls for name in factors):
-        raise DataError(
-            say(
-                "The table of areas has the columns {columns}. It needs one named “area”, and the "
-                "others must be factors named as in the hauls. Rename or remove those that are "
-                "not.",
-                "Le tableau des surfaces a les colonnes {columns}. Il en faut une nommée « area "
-                "», et les autres doivent être des facteurs nommés comme dans les traits. "
-                "Renommez ou retirez le reste.",
-                columns=[str(name) for name in areas],
-            )
+        raise refusal(
+            "The table of areas has the columns {columns}. It needs one named “area”, and the "
+            "others must be factors named as in the hauls.",
+            "Rename or remove those that are not.",
+            columns=[str(name) for name in areas],
         )
     return found[0], factors
 
@@ -56,13 +51,10 @@ def read_strata(areas: pd.DataFrame, area: Any, factors: list[Any], sample: Samp
     """Match the table of areas with the strata that the hauls sampled."""
     term = tuple(sample.factors[str(name)] for name in factors)
     if 0 in term:
-        raise DataError(
-            say(
-                "Strata must be the same every year. Remove “{time}” from the table of areas.",
-                "Les strates doivent être les mêmes chaque année. Retirez « {time} » du tableau "
-                "des surfaces.",
-                time=sample.variables[0].name,
-            )
+        raise refusal(
+            "Strata must be the same every year.",
+            "Remove “{time}” from the table of areas.",
+            time=sample.variables[0].name,
         )
     sizes = logbook.known_numbers(logbook.column(areas, area))
     columns = [logbook.column(areas, name).map(logbook.label_of) for name in factors]
@@ -71,29 +63,21 @@ def read_strata(areas: pd.DataFrame, area: Any, factors: list[Any], sample: Samp
     labels = pd.Index(sample.labels(term, sampled))
     faults = [
         say(
-            "These strata are repeated in the table of areas: {strata}. Keep one row each.",
-            "Ces strates sont répétées dans le tableau des surfaces : {strata}. Gardez une ligne "
-            "par strate.",
+            "These strata are repeated in the table of areas: {strata}.",
+            "Keep one row each.",
             strata=list(repeated := given[given.duplicated()].unique()),
         ),
         say(
-            "No haul sampled these strata of the table of areas: {strata}. Check their spelling "
-            "or remove them.",
-            "Aucun trait dans ces strates du tableau des surfaces : {strata}. Vérifiez leur "
-            "orthographe, ou retirez-les.",
+            "No haul sampled these strata of the table of areas: {strata}.",
+            "Check their spelling or remove them.",
             strata=list(unsampled := given.difference(labels, sort=False)),
         ),
         say(
-            "These sampled strata have no area: {strata}. Add them to the table of areas, or "
-            "remove their hauls.",
-            "Ces strates échantillonnées n'ont pas de surface : {strata}. Ajoutez-les au tableau "
-            "des surfaces, ou retirez leurs traits.",
+            "These sampled strata have no area: {strata}.",
+            "Add them to the table of areas, or remove their hauls.",
             strata=list(unlisted := labels.difference(given, sort=False)),
         ),
-        say(
-            "Every area is zero. Give the area of each stratum.",
-            "Toutes les surfaces sont nulles. Donnez celle de chaque strate.",
-        ),
+        say("Every area is zero.", "Give the area of each stratum."),
     ]
     found = (len(repeated), len(unsampled), len(unlisted), not sizes.any())
     if any(found):
@@ -151,8 +135,6 @@ class Grid:
         note = say(
             "The factors make {full} combinations a year. The index averages an evenly spread "
             "sample of {n} of them, the same every year.",
-            "Les facteurs forment {full} combinaisons par an. L'indice est la moyenne de {n} "
-            "d'entre elles, régulièrement réparties et identiques chaque année.",
             full=float(self.full_size),
             n=len(self.weights),
         )

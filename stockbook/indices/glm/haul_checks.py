@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check
-from stockbook.core.language import Text, percent, say, sentences
+from stockbook.core.language import Text, percent, say, sentences, to_type, verbatim
 from stockbook.data import logbook, oddities
 from stockbook.indices.formulas.columns import Columns
 from stockbook.indices.formulas.expressions import Node
@@ -14,7 +14,7 @@ from stockbook.indices.formulas.sample import Sample
 from stockbook.reading.report import reading_report
 
 # Marks the entry by which `fill_absences` tells a later fit of its doubt.
-FILLING = Text("fill_absences", "fill_absences")
+FILLING = verbatim("fill_absences")
 
 _MANY_BLANKS = 0.05
 _MANY_REPEATS = 0.3
@@ -33,23 +33,23 @@ def haul_checks(
     doubts = [e.message for e in reading_report(columns.hauls).entries if e.place == FILLING]
     found = {
         "totals": (
-            say("Rows of totals", "Lignes de totaux"),
+            say("Rows of totals"),
             oddities.totals_notes(totals, left_out=True),
         ),
         "blank_zeros": (
-            say("Blanks or zeros", "Cellules vides ou zéros"),
+            say("Blanks or zeros"),
             _blank_zeros(columns, catch, cpue, described),
         ),
         "numbers_as_levels": (
-            say("Numbers read as text", "Nombres lus comme du texte"),
+            say("Numbers read as text"),
             _measures(columns),
         ),
         "levels": (
-            say("Spelling of levels", "Orthographe des modalités"),
+            say("Spelling of levels"),
             _spelling(columns, kept),
         ),
         "repeated_catches": (
-            say("Repeated catches", "Captures répétées"),
+            say("Repeated catches"),
             doubts + _repeats(sample, catch),
         ),
     }
@@ -85,11 +85,9 @@ def _blank_zeros(
         return []
     fault = say(
         "“{name}” is never zero in {times}, but is blank in {blanks} of {n} rows there, which are "
-        "left out. If a blank or a dash means that nothing was caught, write 0: otherwise the "
-        "index is too high.",
-        "« {name} » n'est jamais nul en {times}, mais y est vide dans {blanks} lignes sur {n}, qui "
-        "sont écartées. Si un vide ou un tiret signifie que rien n'a été pris, écrivez 0 : sinon "
-        "l'indice est trop élevé.",
+        "left out.",
+        "If a blank or a dash means that nothing was caught, write 0: otherwise the index is too "
+        "high.",
         name=str(catch),
         times=[levels[place] for place in np.flatnonzero(doubtful)],
         blanks=int(blanks[doubtful].sum()),
@@ -102,10 +100,11 @@ def _measures(columns: Columns) -> list[Text]:
     return [
         say(
             "“{name}” holds numbers written as text, such as “{example}”, so it is fitted as {n} "
-            "unrelated levels. Write plain numbers, in one unit, or C({code}) if they are classes.",
-            "« {name} » contient des nombres écrits en texte, comme « {example} » : il est donc "
-            "ajusté comme {n} modalités sans lien. Écrivez de simples nombres, dans une seule "
-            "unité, ou C({code}) si ce sont des classes.",
+            "unrelated levels.",
+            to_type(
+                "Write plain numbers, in one unit, or C({code}) if they are classes.",
+                plain="Write plain numbers, in one unit.",
+            ),
             name=str(name),
             example=levels[len(levels) // 2],
             n=len(levels),
@@ -140,11 +139,9 @@ def _repeats(sample: Sample, catch: Any) -> list[Text]:
         return []
     fault = say(
         "{share} of the positive rows repeat another's “{name}” and all its factors. If a haul "
-        "takes several rows, such as one a length class, it counts several times and the "
-        "intervals are too narrow. Keep one row a haul.",
-        "{share} des lignes positives répètent la valeur de « {name} » et tous les facteurs d'une "
-        "autre. Si un trait occupe plusieurs lignes, par exemple une par classe de taille, il "
-        "compte plusieurs fois et les intervalles sont trop étroits. Gardez une ligne par trait.",
+        "takes several rows, such as one a length class, it counts several times and the intervals "
+        "are too narrow.",
+        "Keep one row a haul.",
         share=percent(share),
         name=str(catch),
     )

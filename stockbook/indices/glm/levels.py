@@ -45,7 +45,7 @@ def level_table(
     `known_times` marks the years that have an index.
     """
     size = math.prod(sample.shape(by))
-    whole_number(str(say("The number of cells", "Le nombre de cellules")), size, 1, _MOST_ROWS)
+    whole_number(str(say("The number of cells")), size, 1, _MOST_ROWS)
     # A file saved without the coefficients' draws still has their mean and covariance.
     drawn = draws if draws is not None and draws.coefficients else None
     grid = _LevelGrid(

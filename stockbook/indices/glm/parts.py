@@ -8,17 +8,16 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say
 from stockbook.indices.formulas.sample import Sample, Term
 from stockbook.indices.glm.design import Design, check_size, independent_columns
 from stockbook.indices.glm.solver import inverse, solve
 
 FAMILIES = ("lognormal", "gamma")
 PART_LABELS = {
-    "presence": say("Presence", "Présence"),
-    "positive": say("Positive CPUE", "CPUE positives"),
+    "presence": say("Presence"),
+    "positive": say("Positive CPUE"),
 }
 # A term, some combinations of its levels, and their chance of presence: 0 or 1.
 Certainty = tuple[Term, np.ndarray, int]
@@ -165,15 +164,11 @@ class Fit:
     def require_residuals(self) -> None:
         """Refuse a model of positives with as many parameters as hauls."""
         if self.family != "binomial" and self.residual_df < 1:
-            raise DataError(
-                say(
-                    "{n} positive hauls are too few to estimate {rank} effects and their spread. "
-                    "Remove terms from the formula, or group levels.",
-                    "{n} traits positifs ne suffisent pas pour estimer {rank} effets et leur "
-                    "dispersion. Retirez des termes de la formule, ou regroupez des modalités.",
-                    n=self.hauls,
-                    rank=self.rank,
-                )
+            raise refusal(
+                "{n} positive hauls are too few to estimate {rank} effects and their spread.",
+                "Remove terms from the formula, or group levels.",
+                n=self.hauls,
+                rank=self.rank,
             )
 
     def part(self) -> Part:

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.data import logbook, oddities
 from stockbook.indices.formulas.columns import Columns
 from stockbook.indices.formulas.formula import Formula, read_formula
@@ -54,14 +53,16 @@ def prepare(
         for part, each in formulas.items()
     }
     if TIME not in terms["positive"] or {catch, effort} & {time, *columns.factors}:
-        raise DataError(
-            say(
-                "The formula must explain the CPUE by “{time}” and other columns, as in "
-                "cpue ~ {time} + zone. Correct it, or name the right column with time=.",
-                "La formule doit expliquer la CPUE par « {time} » et d'autres colonnes, comme dans "
-                "cpue ~ {time} + zone. Corrigez-la, ou désignez la bonne colonne avec time=.",
-                time=str(time),
-            )
+        raise refusal(
+            "The formula must explain the CPUE by “{time}” and other columns, as in cpue ~ {time} "
+            "+ zone.",
+            to_type(
+                "Correct it, or name the right column with time=.",
+                "time",
+                plain="Correct it.",
+                panel="Correct it, or name the right column under {control}.",
+            ),
+            time=str(time),
         )
 
     cpue = logbook.numbers(logbook.column(hauls, catch))
@@ -76,14 +77,10 @@ def prepare(
     notes = _left_out_notes({catch: blank, **missing}, ~totals.certain)
     notes = columns.notes + notes + columns.lost_times(kept)
     if not (cpue[kept] > 0).any():
-        raise DataError(
-            say(
-                "No usable haul has a catch above zero in “{name}”. Check that column, and the "
-                "missing values of the others.",
-                "Aucun trait utilisable n'a de capture positive dans « {name} ». Vérifiez cette "
-                "colonne, et les valeurs manquantes des autres.",
-                name=str(catch),
-            )
+        raise refusal(
+            "No usable haul has a catch above zero in “{name}”.",
+            "Check that column, and the missing values of the others.",
+            name=str(catch),
         )
     assert positive.response is not None
     sample = columns.collapsed(positive.response.text(), cpue, kept)
@@ -111,13 +108,9 @@ def _response(formula: Formula) -> tuple[Any, Any]:
         return node.value, None
     if node is not None and node.value == "/" and all(c.kind == "column" for c in node.children):
         return node.children[0].value, node.children[1].value
-    raise DataError(
-        say(
-            "Start the formula with the CPUE column, as in cpue ~ year, or with catch/effort. "
-            "Keep the zeros and take no logarithm: the model does that itself.",
-            "Commencez la formule par la colonne de CPUE, comme dans cpue ~ year, ou par "
-            "captures/effort. Gardez les zéros et ne prenez pas le logarithme : le modèle le fait.",
-        )
+    raise refusal(
+        "Start the formula with the CPUE column, as in cpue ~ year, or with catch/effort.",
+        "Keep the zeros and take no logarithm: the model does that itself.",
     )
 
 
@@ -127,13 +120,14 @@ def _time_column(hauls: pd.DataFrame, formula: Formula, time: Any) -> Any:
     used = {name for term in formula.terms for node in term for name in node.columns}
     found = [name for name in used if logbook.folded(str(name)) in _YEAR_NAMES]
     if len(found) != 1:
-        raise DataError(
-            say(
-                "It is not clear which term is the year. Put its column in the formula, and name "
-                "it with time=.",
-                "On ne sait pas quel terme est l'année. Mettez sa colonne dans la formule, et "
-                "désignez-la avec time=.",
-            )
+        raise refusal(
+            "It is not clear which term is the year.",
+            to_type(
+                "Put its column in the formula, and name it with time=.",
+                "time",
+                plain="Put its column in the formula.",
+                panel="Put its column in the formula, and name it under {control}.",
+            ),
         )
     return found[0]
 
@@ -144,8 +138,6 @@ def _left_out_notes(missing: dict[Any, np.ndarray], records: np.ndarray) -> list
     note = say(
         "{n} of {total} rows are left out, for a missing value or an effort that is not above "
         "zero, in: {counts}.",
-        "{n} lignes sur {total} sont écartées, pour une valeur manquante ou un effort nul ou "
-        "négatif, dans : {counts}.",
         n=int(np.logical_or.reduce(list(missing.values())).sum()),
         total=len(records),
         counts=counts,

@@ -11,7 +11,7 @@ from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.blocks import Block, paragraph, table
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, percent, say
+from stockbook.core.language import Text, percent, say, to_type
 from stockbook.core.limits import MAX_ROWS
 from stockbook.core.prior_table import priors_frame, priors_table
 from stockbook.core.result import Result, median_and_interval, summary_frame
@@ -24,23 +24,23 @@ from stockbook.indices.glm.grid import Strata
 from stockbook.indices.glm.parts import PART_LABELS, Part
 
 LABELS = {
-    "time": say("Period", "Période"),
-    "index": say("Index", "Indice"),
-    "cv": say("CV", "CV"),
+    "time": say("Period"),
+    "index": say("Index"),
+    "cv": say("CV"),
     "presence": PART_LABELS["presence"],
     "positive": PART_LABELS["positive"],
-    "n": say("Hauls", "Traits"),
-    "n_positive": say("Positive hauls", "Traits positifs"),
-    "part": say("Part", "Sous-modèle"),
-    "term": say("Term", "Terme"),
-    "df": say("df", "ddl"),
-    "deviance": say("Deviance", "Déviance"),
-    "residual_df": say("Residual df", "ddl résiduels"),
-    "residual_deviance": say("Residual deviance", "Déviance résiduelle"),
-    "percent_of_null": say("% of null", "% du total"),
-    "percent_of_explained": say("% of explained", "% de l'expliquée"),
-    "p_value": say("p-value", "Valeur p"),
-    "quantity": say("Quantity", "Grandeur"),
+    "n": say("Hauls"),
+    "n_positive": say("Positive hauls"),
+    "part": say("Part"),
+    "term": say("Term"),
+    "df": say("df"),
+    "deviance": say("Deviance"),
+    "residual_df": say("Residual df"),
+    "residual_deviance": say("Residual deviance"),
+    "percent_of_null": say("% of null"),
+    "percent_of_explained": say("% of explained"),
+    "p_value": say("p-value"),
+    "quantity": say("Quantity"),
 }
 
 
@@ -48,7 +48,7 @@ def formula_lines(formula: str, presence: str | None) -> list[Block]:
     """The formula of each part, for display."""
     written = {"presence": presence, "positive": formula}
     return [
-        paragraph(say("{part}: {f}", "{part} : {f}", part=PART_LABELS[name], f=text))
+        paragraph(say("{part}: {f}", part=PART_LABELS[name], f=text))
         for name, text in written.items()
         if text is not None
     ]
@@ -193,9 +193,13 @@ class DeltaGlm(Result):
         if self._draws is None:
             raise _NoDraws(
                 say(
-                    "A maximum-likelihood fit has no draws. Fit with method='bayes'.",
-                    "Un ajustement par maximum de vraisemblance n'a pas de tirages. Utilisez "
-                    "method='bayes'.",
+                    "A maximum-likelihood fit has no draws.",
+                    to_type(
+                        "Fit with method='bayes'.",
+                        "method",
+                        "bayes",
+                        panel="Fit by choosing the Bayesian method under {control}.",
+                    ),
                 )
             )
         return self._draws
@@ -211,14 +215,13 @@ class DeltaGlm(Result):
         return {"spreads": summary_frame({k: median_and_interval(v) for k, v in values.items()})}
 
     def _title(self) -> Text:
-        families = {"lognormal": say("lognormal", "log-normal"), "gamma": say("Gamma", "Gamma")}
+        families = {"lognormal": say("lognormal"), "gamma": say("Gamma")}
         methods = {
-            "ml": say("maximum likelihood", "maximum de vraisemblance"),
-            "bayes": say("Bayesian", "bayésien"),
+            "ml": say("maximum likelihood"),
+            "bayes": say("Bayesian", context="within a title"),
         }
         return say(
             "Abundance index: {family} {model}, {method}",
-            "Indice d'abondance : {model} {family}, {method}",
             model="GLM" if self.presence is None else "delta-GLM",
             family=families[self.family],
             method=methods[self.method],
@@ -230,10 +233,8 @@ class DeltaGlm(Result):
             return None
         first, last = known.index[:span], known.index[-span:]
         return say(
-            "In {last}, the index averages {share} of its level in {first}. The nominal CPUE "
-            "gives {nominal}.",
-            "En {last}, l'indice vaut en moyenne {share} de son niveau de {first}. La CPUE "
-            "nominale donne {nominal}.",
+            "In {last}, the index averages {share} of its level in {first}. The nominal CPUE gives "
+            "{nominal}.",
             last=named_times(last),
             first=named_times(first),
             share=percent(known[last].mean() / known[first].mean()),
@@ -242,16 +243,16 @@ class DeltaGlm(Result):
 
     def _body(self) -> list[Block]:
         anova = with_part_labels(self._anova).astype({"df": object, "p_value": object})
-        tiny = say("< 0.001", "< 0,001")
+        tiny = say("< 0.001")
         anova["p_value"] = [str(tiny) if p < 0.001 else p for p in anova["p_value"]]
-        caption = say("Analysis of deviance", "Analyse de la déviance")
+        caption = say("Analysis of deviance")
         blocks = [
             *formula_lines(self.formula, self.presence),
             table(self.index, self._title(), labels=LABELS),
             table(anova, caption, labels=LABELS, digits=4, folded=True),
         ]
         for spreads in self._spreads().values():
-            caption = say("Variability", "Variabilité")
+            caption = say("Variability")
             names = self._parameter_labels(map(str, spreads.index))
             blocks.append(table(spreads, caption, labels=LABELS, row_labels=names))
         if self._draws is not None and (priors := self._draws.priors):
@@ -261,18 +262,17 @@ class DeltaGlm(Result):
 
     def _parameter_labels(self, keys: Iterable[str]) -> dict[str, Text]:
         labels = {
-            "sigma": say("Standard deviation of log CPUE", "Écart type du log des CPUE"),
-            "shape": say("Gamma shape", "Forme de la loi Gamma"),
+            "sigma": say("Standard deviation of log CPUE"),
+            "shape": say("Gamma shape"),
         }
-        terms = {"intercept": say("intercept", "constante")} | {
-            f"{term} sd": say("standard deviation of ({t})", "écart type de ({t})", t=term)
-            for term in self._random_terms
+        terms = {"intercept": say("intercept")} | {
+            f"{term} sd": say("standard deviation of ({t})", t=term) for term in self._random_terms
         }
         for key in keys:
             part, _, term = key.partition(" ")
             if part in PART_LABELS:
                 words = terms.get(term, term)
-                labels[key] = say("{a}: {b}", "{a} : {b}", a=PART_LABELS[part], b=words)
+                labels[key] = say("{a}: {b}", a=PART_LABELS[part], b=words)
         return labels
 
 

@@ -27,13 +27,13 @@ from stockbook.indices.glm.result import LABELS, formula_lines, with_part_labels
 MAX_ADDED_COEFFICIENTS = 500
 _PATH_COLUMNS = ["part", "step", "change", "parameters", "deviance", "aic", "percent_of_null"]
 _LABELS = LABELS | {
-    "step": say("Step", "Étape"),
-    "change": say("Change", "Modification"),
-    "parameters": say("Parameters", "Paramètres"),
-    "aic": say("AIC", "AIC"),
-    "cells": say("Cells", "Cellules"),
-    "empty": say("Unsampled", "Non échantillonnées"),
-    "levels": say("Which", "Lesquelles"),
+    "step": say("Step", context="a stage"),
+    "change": say("Change"),
+    "parameters": say("Parameters"),
+    "aic": say("AIC"),
+    "cells": say("Cells"),
+    "empty": say("Unsampled"),
+    "levels": say("Which"),
 }
 
 
@@ -64,7 +64,7 @@ class StepSelection(Result):
         return super().tables() | {"path": self.path, "unsampled": self.unsampled}
 
     def _title(self) -> Text:
-        return say("Stepwise selection by AIC", "Sélection pas à pas par l'AIC")
+        return say("Stepwise selection by AIC")
 
     def _diagnosis(self) -> Text | None:
         added = self.path[self.path["change"].str.startswith("+")]
@@ -72,21 +72,19 @@ class StepSelection(Result):
         slight = added["change"][(added["percent_of_null"] < 1) & added["change"].isin(kept)]
         advice = say(
             "With many hauls, AIC keeps terms that hardly matter. These explain under 1% of a "
-            "part's deviance: {terms}. Look at their interaction plots before keeping them.",
-            "Avec beaucoup de traits, l'AIC retient des termes de peu d'importance. Ceux-ci "
-            "expliquent moins de 1 % de la déviance d'un sous-modèle : {terms}. Examinez leurs "
-            "graphiques d'interaction avant de les garder.",
+            "part's deviance: {terms}.",
+            "Look at their interaction plots before keeping them.",
             terms=list(slight.str[2:].unique()),
         )
         return advice if len(slight) else None
 
     def _body(self) -> list[Block]:
         path = with_part_labels(self.path).round({"deviance": 1, "aic": 1, "percent_of_null": 2})
-        path["change"] = path["change"].replace("", str(say("start", "départ")))
+        path["change"] = path["change"].replace("", str(say("start")))
         blocks, exact = formula_lines(self.formula, self.presence), self.path.select_dtypes("float")
         blocks.append(table(path, self._title(), labels=_LABELS, digits=None, exact=exact))
         if len(self.unsampled):
-            caption = say("Interactions with unsampled cells", "Interactions à cellules vides")
+            caption = say("Interactions with unsampled cells")
             counts = with_part_labels(self.unsampled.drop(columns="levels"))
             blocks.append(table(counts, caption, labels=_LABELS))
         return blocks
@@ -117,7 +115,7 @@ def step_aic(
     prepared = prepare(hauls, formula, presence, time)
     refuse_random_terms(prepared)
     sample, kept, path, untried = prepared.sample, {}, [], set()
-    with progress(say("Selecting terms", "Sélection des termes")) as advance:
+    with progress(say("Selecting terms")) as advance:
         for name, start in prepared.terms.items():
             search = _Search(sample, family_of(name, family), start, interactions)
             path += [(name, step, *row) for step, row in enumerate(search.run())]
@@ -128,7 +126,6 @@ def step_aic(
     models = {name: (family_of(name, family), terms) for name, terms in kept.items()}
     too_large = say(
         "These interactions were not tried, having too many coefficients: {terms}.",
-        "Ces interactions n'ont pas été essayées, car elles ont trop de coefficients : {terms}.",
         terms=[sample.name(term) for term in sorted(untried)],
     )
     settings = {"formula": formula, "presence": presence, "time": str(prepared.time)}

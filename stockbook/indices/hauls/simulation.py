@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.core.limits import MAX_LEVELS, MAX_ROWS
 from stockbook.data import datasets
 from stockbook.data.series import yearly_series
@@ -114,12 +113,7 @@ def true_index(simulated: pd.DataFrame) -> pd.Series:
     """The index that a perfect standardisation of simulated hauls or trips would give."""
     truth = getattr(simulated, "attrs", {}).get("true_index")
     if truth is None:
-        raise DataError(
-            say(
-                "Only tables from simulate_hauls and simulate_trips have a known true index.",
-                "Seuls les tableaux de simulate_hauls et simulate_trips ont un indice vrai connu.",
-            )
-        )
+        raise refusal("Only tables from simulate_hauls and simulate_trips have a known true index.")
     series = pd.Series({int(year): value for year, value in truth.items()}, name="truth")
     series.attrs["simulated"] = True
     return series.rename_axis("year")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, real_number, whole_number
-from stockbook.core.errors import DataError, warn
-from stockbook.core.language import Text, say
+from stockbook.core.errors import warn
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.limits import MAX_GRID_CELLS
 from stockbook.core.record import is_simulated
 from stockbook.data import logbook, oddities
@@ -38,12 +38,8 @@ def catch_per_effort(catch: pd.Series, effort: pd.Series) -> pd.Series:
     [3.0, 0.0]
     """
     if not _series("catch", catch).index.equals(_series("effort", effort).index):
-        raise DataError(
-            say(
-                "The catch and the effort have different rows. Take both from the same table.",
-                "Les captures et l'effort n'ont pas les mêmes lignes. Prenez-les dans le même "
-                "tableau.",
-            )
+        raise refusal(
+            "The catch and the effort have different rows.", "Take both from the same table."
         )
     catches, efforts = logbook.numbers(catch), logbook.numbers(effort, signed=True)
     cpue = catches / np.where(efforts > 0, efforts, np.nan)
@@ -52,8 +48,6 @@ def catch_per_effort(catch: pd.Series, effort: pd.Series) -> pd.Series:
             say(
                 "{n} of {total} rows have no CPUE: {effort} have a missing, zero or negative "
                 "effort, and {catch} a missing catch.",
-                "{n} lignes sur {total} n'ont pas de CPUE : {effort} ont un effort manquant, nul "
-                "ou négatif, et {catch} une capture manquante.",
                 n=int(np.isnan(cpue).sum()),
                 total=len(cpue),
                 effort=int((~(efforts > 0)).sum()),
@@ -77,11 +71,8 @@ def classes(values: pd.Series, limits: Sequence[float], *, unit: str = "") -> pd
         for edge in (limits if isinstance(limits, Iterable) else ())
     ]
     if len(edges) < 2 or any(low >= high for low, high in pairwise(edges)):
-        raise DataError(
-            say(
-                "The limits must be two or more numbers that increase, such as 0, 20, 50, 200.",
-                "Les limites doivent être au moins deux nombres croissants, comme 0, 20, 50, 200.",
-            )
+        raise refusal(
+            "The limits must be two or more numbers that increase, such as 0, 20, 50, 200."
         )
     spelt = [f"{edge:.12g}" for edge in edges]
     labels = [
@@ -96,10 +87,8 @@ def classes(values: pd.Series, limits: Sequence[float], *, unit: str = "") -> pd
     if (outside := cut.isna() & ~np.isnan(numbers)).any():
         warn(
             say(
-                "{n} values, from {low} to {high}, are outside the limits and have no class. To "
-                "keep them, widen the limits.",
-                "{n} valeurs, de {low} à {high}, sortent des limites et n'ont pas de classe. Pour "
-                "les garder, élargissez les limites.",
+                "{n} values, from {low} to {high}, are outside the limits and have no class.",
+                "To keep them, widen the limits.",
                 n=int(outside.sum()),
                 low=numbers[outside].min(),
                 high=numbers[outside].max(),
@@ -120,20 +109,13 @@ def season_of(months: pd.Series, seasons: Mapping[str, Iterable[int]]) -> pd.Ser
     for season, members in seasons.items():
         for member in members if isinstance(members, Iterable) else [members]:
             if (month := whole_number(f"seasons[{season!r}]", member, 1, 12)) in season_by_month:
-                raise DataError(
-                    say(
-                        "Month {month} is listed twice. Put each month in one season.",
-                        "Le mois {month} figure deux fois. Mettez-le dans une seule saison.",
-                        month=month,
-                    )
+                raise refusal(
+                    "Month {month} is listed twice.", "Put each month in one season.", month=month
                 )
             season_by_month[month] = season
     dated = pd.api.types.is_datetime64_any_dtype(_series("months", months))
     numbers = logbook.numbers(months.dt.month if dated else months)
-    fault = say(
-        "is in no season. List every month of each season, as numbers from 1 to 12.",
-        "n'est dans aucune saison. Énumérez tous les mois de chaque saison, de 1 à 12.",
-    )
+    fault = say("is in no season.", "List every month of each season, as numbers from 1 to 12.")
     logbook.refuse_rows(
         months, ~np.isin(numbers, list(season_by_month)) & ~np.isnan(numbers), fault
     )
@@ -166,13 +148,11 @@ def fill_absences(
     )
     wanted = [logbook.label_of(each) for each in _names(species)]
     if unknown := [each for each in wanted if each not in names.categories]:
-        raise DataError(
-            say(
-                "{species} is never caught in this table. Choose among: {found}.",
-                "{species} ne figure jamais dans ce tableau. Choisissez parmi : {found}.",
-                species=unknown,
-                found=list(names.categories),
-            )
+        raise refusal(
+            "{species} is never caught in this table.",
+            "Choose among: {found}.",
+            species=unknown,
+            found=list(names.categories),
         )
     spellings = {logbook.folded(each) for each in wanted}
     alike = [name for name in names.categories if logbook.folded(name) in spellings]
@@ -188,33 +168,22 @@ def fill_absences(
         if varying := [str(name) for name in others if name not in kept]:
             warn(
                 say(
-                    "These columns vary within a haul, and are left out: {columns}. If they "
-                    "describe the haul, add them to on=.",
-                    "Ces colonnes varient au sein d'un trait, et sont écartées : {columns}. Si "
-                    "elles décrivent le trait, ajoutez-les à on=.",
+                    "These columns vary within a haul, and are left out: {columns}.",
+                    to_type("If they describe the haul, add them to on=.", "on"),
                     columns=varying,
                 )
             )
         hauls = others[kept].groupby(keys, sort=False, as_index=False).first()[kept]
     every = _haul_keys(logbook.checked_table("hauls", hauls), keys)
     if catch in hauls:
-        raise DataError(
-            say(
-                "hauls already has a column “{name}”. Rename it first.",
-                "hauls a déjà une colonne « {name} ». Renommez-la d'abord.",
-                name=str(catch),
-            )
-        )
+        raise refusal("hauls already has a column “{name}”.", "Rename it first.", name=str(catch))
     fault = say(
-        "repeats a haul. Keep one row a haul, or add columns to on=.",
-        "répète un trait. Gardez une ligne par trait, ou ajoutez des colonnes à on=.",
+        "repeats a haul.",
+        to_type("Keep one row a haul, or add columns to on=.", "on", plain="Keep one row a haul."),
     )
     logbook.refuse_rows(hauls[keys[-1]], every.duplicated(), fault)
     position = every.get_indexer(caught_in)
-    fault = say(
-        "is a haul missing from hauls. Add it there, or remove its catch.",
-        "est un trait absent de hauls. Ajoutez-le, ou retirez sa capture.",
-    )
+    fault = say("is a haul missing from hauls.", "Add it there, or remove its catch.")
     logbook.refuse_rows(catches[keys[-1]], chosen & (position < 0), fault)
     filled = hauls.copy()
     # A fish recorded but not weighed makes the total unknown, never zero.
@@ -238,12 +207,13 @@ def _repeated_weights(rows: pd.DataFrame, columns: list[Any]) -> list[Text]:
         return []
     note = say(
         "Several rows of one haul have the same “{name}”, and were added up ({n} of {total} "
-        "hauls). If each repeats the weight of the whole catch, as with one row a length class, "
-        "the sum is too high: give catches.drop_duplicates({columns}) instead.",
-        "Plusieurs lignes d'un même trait ont la même valeur de « {name} », et ont été "
-        "additionnées ({n} traits sur {total}). Si chacune répète le poids de toute la capture, "
-        "comme avec une ligne par classe de taille, la somme est trop forte : donnez plutôt "
-        "catches.drop_duplicates({columns}).",
+        "hauls).",
+        to_type(
+            "If each repeats the weight of the whole catch, as with one row a length class, the "
+            "sum is too high: give catches.drop_duplicates({columns}) instead.",
+            plain="If each repeats the weight of the whole catch, as with one row a length class, "
+            "the sum is too high.",
+        ),
         name=str(columns[-1]),
         n=rows["haul"][repeats].nunique(),
         total=rows["haul"].nunique(),
@@ -275,7 +245,7 @@ def count_presences(
     whole_number("len(by)", len(columns), 1, 10)
     factors = [logbook.levels_of(each) for each in columns]
     cells = int(np.prod([float(len(each.categories)) for each in factors]))
-    whole_number(str(say("The number of cells", "Le nombre de cellules")), cells, 1, MAX_GRID_CELLS)
+    whole_number(str(say("The number of cells")), cells, 1, MAX_GRID_CELLS)
     keys = []
     for given, levels in zip(columns, factors, strict=True):
         logbook.warned(logbook.look_alikes(given.name, levels.categories))
@@ -287,12 +257,6 @@ def count_presences(
     counts.insert(0, "n", counts["present"] + counts["absent"])
     counts["share"] = counts["present"] / counts["n"]
     if left_out := len(hauls) - int(counts["n"].sum()):
-        warn(
-            say(
-                "{n} rows have a missing value, and are not counted.",
-                "{n} lignes ont une valeur manquante, et ne sont pas comptées.",
-                n=left_out,
-            )
-        )
+        warn(say("{n} rows have a missing value, and are not counted.", n=left_out))
     counts.attrs = {"simulated": True} if is_simulated(hauls) else {}
     return counts

@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.arguments import one_of, real_number
 from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type
 from stockbook.core.priors import LogNormal
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import summary_frame
@@ -87,10 +87,15 @@ def fit_maturity(
     ripe = logbook.numbers(column.astype("str").str.strip().str.lower().replace(_ANSWERS))
     examined = np.ones(len(fish)) if count is None else logbook.numbers(logbook.column(fish, count))
     fault = say(
-        "is more mature fish than were examined. Turn stages into 1 for mature and 0 for immature, "
-        "or name the number examined with count=.",
-        "dépasse le nombre de poissons examinés. Convertissez les stades en 1 (mature) et 0 "
-        "(immature), ou désignez le nombre examiné par count=.",
+        "is more mature fish than were examined.",
+        to_type(
+            "Turn stages into 1 for mature and 0 for immature, or name the number examined with "
+            "count=.",
+            "count",
+            plain="Turn stages into 1 for mature and 0 for immature.",
+            panel="Turn stages into 1 for mature and 0 for immature, or name the number examined "
+            "under {control}.",
+        ),
     )
     logbook.refuse_rows(column, ripe > examined, fault)
     examined = np.where(examined > 0, examined, np.nan)
@@ -98,16 +103,12 @@ def fit_maturity(
     x, y, n = rows.to_numpy().T
     _require_rise(x, y)
     if x[y < 1].max() <= x[y > 0].min():
-        raise DataError(
-            say(
-                "No fish under {low} cm is mature and none over {high} cm is immature, so no curve "
-                "can be fitted. L50 is about there: give it as a prior, or sample those sizes.",
-                "Aucun poisson n'est mature sous {low} cm, ni immature au-delà de {high} cm : "
-                "aucune courbe ne s'ajuste. L50 est dans ces eaux : donnez-le comme loi a priori, "
-                "ou échantillonnez ces tailles.",
-                low=x[y > 0].min(),
-                high=x[y < 1].max(),
-            )
+        raise refusal(
+            "No fish under {low} cm is mature and none over {high} cm is immature, so no curve can "
+            "be fitted.",
+            "L50 is about there: give it as a prior, or sample those sizes.",
+            low=x[y > 0].min(),
+            high=x[y < 1].max(),
         )
     found = model.maturity(x, y * n, n)
     findings = [
@@ -151,9 +152,7 @@ def natural_mortality(life: LifeHistory, *, temperature: float | None = None) ->
     note = say(
         "The proposed M is the geometric mean of: {names}. Each interval adds an assumed error of "
         "the formula to that of its inputs.",
-        "Le M proposé est la moyenne géométrique de : {names}. Chaque intervalle ajoute à "
-        "l'incertitude des entrées une erreur supposée de la formule.",
-        names=[say("“{x}”", "« {x} »", x=ESTIMATOR_LABELS[name]) for name in best],
+        names=[say("“{x}”", x=ESTIMATOR_LABELS[name]) for name in best],
     )
     return NaturalMortality(
         record=new_record(
@@ -180,18 +179,14 @@ def _complete(
     """The rows that have both values, numbered from 1, and a note of the others."""
     rows = pd.DataFrame({"x": x, "y": y, "n": n}, pd.RangeIndex(1, len(x) + 1, name="row")).dropna()
     if rows["x"].nunique() < distinct:
-        raise DataError(
-            say(
-                "This curve needs fish of at least {n} different ages or lengths, with no value "
-                "missing. Check the columns, or sample more.",
-                "Cette courbe demande des poissons d'au moins {n} âges ou tailles différents, sans "
-                "valeur manquante. Vérifiez les colonnes, ou échantillonnez davantage.",
-                n=distinct,
-            )
+        raise refusal(
+            "This curve needs fish of at least {n} different ages or lengths, with no value "
+            "missing.",
+            "Check the columns, or sample more.",
+            n=distinct,
         )
     note = say(
         "{n} of {total} rows have a missing or zero value, and are left out.",
-        "{n} lignes sur {total} ont une valeur manquante ou nulle, et sont écartées.",
         n=len(x) - len(rows),
         total=len(x),
     )
@@ -199,13 +194,9 @@ def _complete(
 
 
 def _no_curve() -> DataError:
-    return DataError(
-        say(
-            "These data do not determine the curve: they do not rise, or do not level off. Check "
-            "the columns, and add the smallest and the largest fish.",
-            "Ces données ne déterminent pas la courbe : elles ne croissent pas, ou ne plafonnent "
-            "pas. Vérifiez les colonnes, et ajoutez les plus petits et les plus grands poissons.",
-        )
+    return refusal(
+        "These data do not determine the curve: they do not rise, or do not level off.",
+        "Check the columns, and add the smallest and the largest fish.",
     )
 
 

@@ -14,18 +14,18 @@ from stockbook.lengths.curves import length_at, ogive
 from stockbook.lengths.uncertainty import Values, propagate
 
 _TITLES = {
-    "growth": say("Von Bertalanffy growth", "Croissance de von Bertalanffy"),
-    "weight": say("Length–weight relation", "Relation taille–poids"),
-    "maturity": say("Maturity ogive", "Ogive de maturité"),
+    "growth": say("Von Bertalanffy growth"),
+    "weight": say("Length–weight relation"),
+    "maturity": say("Maturity ogive"),
 }
 ESTIMATOR_LABELS = {
-    "Then_tmax": say("Then, from maximum age", "Then, d'après l'âge maximal"),
-    "Hamel_Cope": say("Hamel and Cope, from maximum age", "Hamel et Cope, d'après l'âge maximal"),
-    "Hoenig": say("Hoenig, from maximum age", "Hoenig, d'après l'âge maximal"),
-    "Then_growth": say("Then, from growth", "Then, d'après la croissance"),
-    "Pauly": say("Pauly, from growth and temperature", "Pauly, d'après croissance et température"),
-    "Jensen": say("Jensen, from K", "Jensen, d'après K"),
-    "M": say("Proposed M", "M proposé"),
+    "Then_tmax": say("Then, from maximum age"),
+    "Hamel_Cope": say("Hamel and Cope, from maximum age"),
+    "Hoenig": say("Hoenig, from maximum age"),
+    "Then_growth": say("Then, from growth"),
+    "Pauly": say("Pauly, from growth and temperature"),
+    "Jensen": say("Jensen, from K"),
+    "M": say("Proposed M"),
 }
 
 
@@ -87,7 +87,7 @@ class NaturalMortality(Result):
         return self.estimates.copy()
 
     def _title(self) -> Text:
-        return say("Natural mortality", "Mortalité naturelle")
+        return say("Natural mortality")
 
     def _labels(self) -> Mapping[str, Text]:
         return ESTIMATOR_LABELS | {"quantity": LABELS["M"]}
@@ -97,8 +97,6 @@ class NaturalMortality(Result):
         return say(
             "M is about {M} a year, and may well be anywhere from {low} to {high}. These formulas "
             "come from other stocks, and measure nothing in this one.",
-            "M vaut environ {M} par an, et peut fort bien aller de {low} à {high}. Ces formules "
-            "viennent d'autres stocks, et ne mesurent rien sur celui-ci.",
             M=estimate,
             low=lower,
             high=upper,

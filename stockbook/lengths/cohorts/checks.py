@@ -3,28 +3,29 @@
 import numpy as np
 
 from stockbook.core.checks import Check
-from stockbook.core.language import percent, say
-from stockbook.data.symbols import symbol
+from stockbook.core.language import percent, say, to_type
+from stockbook.core.symbols import symbol
 from stockbook.lengths.cohorts.problem import LEAST_EXPLOITATION
 from stockbook.lengths.uncertainty import Spread
 
 
 def step_check(F: np.ndarray, M: float, durations: np.ndarray | float) -> Check:
     """Taking each catch at mid-class errs by under 5% while few fish die within a class."""
-    label = say("Mid-class approximation", "Approximation à mi-classe")
+    label = say("Mid-class approximation")
     fished, natural = float(np.max(F * durations)), float(np.max(M * np.asarray(durations)))
     if fished <= 1.2 and natural <= 0.5:
-        message = say(
-            "The classes are short enough for each catch to be taken at once.",
-            "Les classes sont assez brèves pour que chaque capture soit prélevée d'un coup.",
-        )
+        message = say("The classes are short enough for each catch to be taken at once.")
         return Check("steps", label, "pass", fished, message)
     message = say(
-        "Within one class, F·Δt reaches {fished} and M·Δt {natural}, for limits of 1.2 and 0.5. "
-        'Use narrower length classes or an earlier plus group, or by age, method="exact".',
-        "Dans une seule classe, F·Δt atteint {fished} et M·Δt {natural}, pour des limites de 1,2 "
-        "et 0,5. Prenez des classes plus étroites ou un groupe plus plus bas, ou, par âge, "
-        'method="exact".',
+        "Within one class, F·Δt reaches {fished} and M·Δt {natural}, for limits of 1.2 and 0.5.",
+        to_type(
+            'Use narrower length classes or an earlier plus group, or by age, method="exact".',
+            "method",
+            "exact",
+            plain="Use narrower length classes or an earlier plus group.",
+            panel="Use narrower length classes or an earlier plus group, or by age, “exact” under "
+            "{control}.",
+        ),
         fished=fished,
         natural=natural,
     )
@@ -33,7 +34,7 @@ def step_check(F: np.ndarray, M: float, durations: np.ndarray | float) -> Check:
 
 def starting_value_check(spread: Spread, setting: str) -> Check:
     """Under heavy fishing the analysis forgets the value it starts from, and otherwise not."""
-    label = say("Influence of the starting value", "Influence de la valeur de départ")
+    label = say("Influence of the starting value")
     swing = spread.swings.loc["F", setting]
     with np.errstate(all="ignore"):
         given = np.log(swing["input_high"] / swing["input_low"])
@@ -41,16 +42,13 @@ def starting_value_check(spread: Spread, setting: str) -> Check:
     if passed_on < 0.5:
         message = say(
             "Only {share} of an error in {setting} reaches the mean F.",
-            "Seuls {share} d'une erreur sur {setting} se retrouvent dans le F moyen.",
             share=percent(passed_on),
             setting=symbol(setting),
         )
         return Check("starting_value", label, "pass", passed_on, message)
     message = say(
-        "The mean F largely follows the value assumed for {setting}. Support that value with a "
-        "catch curve or a survey, and give it as a prior.",
-        "Le F moyen suit largement la valeur supposée de {setting}. Étayez-la par une courbe de "
-        "captures ou une campagne, et donnez-la sous forme de loi a priori.",
+        "The mean F largely follows the value assumed for {setting}.",
+        "Support that value with a catch curve or a survey, and give it as a prior.",
         setting=symbol(setting),
     )
     return Check("starting_value", label, "warn", passed_on, message)
@@ -58,20 +56,20 @@ def starting_value_check(spread: Spread, setting: str) -> Check:
 
 def implied_start_check(F: float, M: float) -> Check:
     """The plus group's F, as the mean length gave it."""
-    label, E = say("Terminal F/Z", "F/Z terminal"), F / (F + M)
+    label, E = say("Terminal F/Z"), F / (F + M)
     if E > 1.001 * LEAST_EXPLOITATION:
         message = say(
-            "The mean length gives {E}, supposing that large fish are fully selected.",
-            "La taille moyenne donne {E}, si les grands poissons sont pleinement sélectionnés.",
-            E=E,
+            "The mean length gives {E}, supposing that large fish are fully selected.", E=E
         )
         return Check("starting_value", label, "pass", E, message)
     message = say(
         "The mean length leaves no room for fishing beside M, so the numbers have no scale. M is "
-        "too high, or L∞ or K too low. Check them, or give terminal_exploitation.",
-        "La taille moyenne ne laisse pas de place à la pêche à côté de M : les effectifs n'ont pas "
-        "d'échelle. M est trop élevé, ou L∞ ou K trop bas. Vérifiez-les, ou donnez "
-        "terminal_exploitation.",
+        "too high, or L∞ or K too low.",
+        to_type(
+            "Check them, or give terminal_exploitation.",
+            "terminal_exploitation",
+            plain="Check them.",
+        ),
     )
     return Check("starting_value", label, "fail", E, message)
 
@@ -81,10 +79,9 @@ def supply_checks(spread: Spread) -> list[Check]:
     lost = float(np.isnan(spread.draws["F_by_class"]).any(1).mean())
     message = say(
         "In {share} of the draws the recruits cannot supply the catches, and the intervals leave "
-        "those out. Assume more recruits, or give terminal_F instead.",
-        "Dans {share} des tirages, les recrues ne suffisent pas aux captures, et les intervalles "
-        "les ignorent. Supposez plus de recrues, ou donnez plutôt terminal_F.",
+        "those out.",
+        "Assume more recruits, or give `terminal_F` instead.",
         share=percent(lost),
     )
-    label = say("Enough recruits", "Recrues suffisantes")
+    label = say("Enough recruits")
     return [Check("supply", label, "warn", lost, message)] if lost > 0.1 else []

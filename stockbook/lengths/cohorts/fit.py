@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say, year_ranges
+from stockbook.core.language import Text, number, refusal, say, to_type, year_ranges
 from stockbook.core.priors import Prior
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.data.lengths import Lengths
@@ -79,8 +78,6 @@ def cohort_analysis(
         say(
             "The plus group starts at {plus} cm. The mean F is that of the classes from {low} cm "
             "up to it.",
-            "Le groupe plus commence à {plus} cm. Le F moyen est celui des classes allant de {low} "
-            "cm jusqu'à lui.",
             plus=number(problem.starts[-1], None),
             low=number(problem.starts[problem.recruited][0], None),
         )
@@ -88,9 +85,7 @@ def cohort_analysis(
     notes.append(
         say(
             "Fish vary in growth, which this method ignores: it tends to understate F, and the "
-            "gain from a larger size.",
-            "La croissance varie d'un poisson à l'autre, ce que la méthode ignore : elle tend à "
-            "sous-estimer F, et le gain d'une taille plus grande.",
+            "gain from a larger size."
         )
     )
     if problem.settings:
@@ -100,11 +95,13 @@ def cohort_analysis(
     if not lengths.is_catch:
         notes.append(
             say(
-                "Numbers and weights are on the scale of the counts. They describe the stock only "
-                "if those are a whole year's catch: see lengths.raised(...). F is not affected.",
-                "Effectifs et poids sont à l'échelle des comptages. Ils ne décrivent le stock que "
-                "si ceux-ci sont toute la capture d'une année : voir lengths.raised(...). F n'en "
-                "dépend pas.",
+                "Numbers and weights are on the scale of the counts.",
+                to_type(
+                    "They describe the stock only if those are a whole year's catch: see "
+                    "lengths.raised(...).",
+                    plain="They describe the stock only if those are a whole year's catch.",
+                ),
+                "F is not affected.",
             )
         )
     return LengthCohorts(
@@ -165,11 +162,8 @@ def rectified_cohorts(
     unit; without it they are constant.
     """
     if (terminal_F is None) == (recruits is None):
-        raise DataError(
-            say(
-                "Give either terminal_F or recruits: one of them sets the size of the stock.",
-                "Donnez soit terminal_F, soit recruits : l'un des deux fixe la taille du stock.",
-            )
+        raise refusal(
+            "Give either `terminal_F` or recruits: one of them sets the size of the stock."
         )
     simulated, table = is_simulated(catch, effort, recruitment), inputs.catch_at_age(catch)
     past, notes = inputs.looking_back("effort", inputs.effort_by_fleet(effort, table), len(table))
@@ -205,21 +199,16 @@ def _by_age(
     spread = problem.spread(method, checked_life(life), problem.names, seed)
     classes = _classes(problem, spread, catch.index)
     if classes["F"].isna().any():
-        raise DataError(
-            say(
-                "The stock cannot supply the catch at age {age}. Assume more recruits or lower "
-                "terminal_F, and check M and the efforts.",
-                "Le stock ne peut fournir les captures à l'âge {age}. Supposez plus de recrues ou "
-                "abaissez terminal_F, et vérifiez M et les efforts.",
-                age=int(classes["F"].isna().idxmax()),
-            )
+        raise refusal(
+            "The stock cannot supply the catch at age {age}.",
+            "Assume more recruits or lower `terminal_F`, and check M and the efforts.",
+            age=int(classes["F"].isna().idxmax()),
         )
     findings = [starting_value_check(spread, *problem.settings), *supply_checks(spread)]
     if settings["method"] == "pope":
         findings.append(step_check(classes["F"].to_numpy()[:-1], life.central(["M"])["M"], 1.0))
     note = say(
         "The mean F is that of ages {ages}. The catches are taken as exact.",
-        "Le F moyen est celui des âges {ages}. Les captures sont supposées exactes.",
         ages=year_ranges(catch.index[problem.recruited]),
     )
     return AgeCohorts(

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say, year_ranges
+from stockbook.core.language import Text, refusal, say, year_ranges
 from stockbook.data import logbook
 
 _MOST_AGES = 100
@@ -22,10 +21,7 @@ def keyed_table(name: str, given: Any, key: str) -> pd.DataFrame:
     )
     keys = logbook.column(frame, key) if key in frame else frame.index.to_series(name=key)
     steps = logbook.known_numbers(keys)
-    fault = say(
-        "is repeated, or is not a whole number. Correct it.",
-        "est répété, ou n'est pas un nombre entier. Corrigez-le.",
-    )
+    fault = say("is repeated, or is not a whole number.", "Correct it.")
     logbook.refuse_rows(keys, pd.Index(steps).duplicated() | (steps % 1 > 0), fault)
     columns = {
         str(each): logbook.known_numbers(logbook.column(frame, each))
@@ -34,15 +30,12 @@ def keyed_table(name: str, given: Any, key: str) -> pd.DataFrame:
     checked = pd.DataFrame(columns, pd.Index(steps.astype(np.int64), name=key)).sort_index()
     jumps = np.flatnonzero(np.diff(checked.index) > 1)
     if len(jumps):
-        raise DataError(
-            say(
-                "{name} has no row for {key} {missing}. Give every row, with 0 if need be.",
-                "{name} n'a pas de ligne pour {key} {missing}. Donnez toutes les lignes, avec 0 au "
-                "besoin.",
-                name=name,
-                key=key,
-                missing=int(checked.index[jumps[0]]) + 1,
-            )
+        raise refusal(
+            "{name} has no row for {key} {missing}.",
+            "Give every row, with 0 if need be.",
+            name=name,
+            key=key,
+            missing=int(checked.index[jumps[0]]) + 1,
         )
     return checked
 
@@ -51,14 +44,10 @@ def catch_at_age(given: Any) -> pd.DataFrame:
     """One row an age, one column a fleet."""
     catch = keyed_table("catch", given, "age")
     if len(catch) < 3 or catch.index[-1] > _MOST_AGES or not catch.iloc[-1].sum() > 0:
-        raise DataError(
-            say(
-                "The catch needs at least 3 ages, none above {most}, and fish at the last. Index "
-                "it by age, and remove the oldest ages if they are empty.",
-                "Il faut des captures à 3 âges au moins, jusqu'à {most} ans, et non nulles au "
-                "dernier. Indexez-les par âge, et retirez les derniers âges s'ils sont vides.",
-                most=_MOST_AGES,
-            )
+        raise refusal(
+            "The catch needs at least 3 ages, none above {most}, and fish at the last.",
+            "Index it by age, and remove the oldest ages if they are empty.",
+            most=_MOST_AGES,
         )
     return catch
 
@@ -68,7 +57,6 @@ def looking_back(name: str, by_year: pd.DataFrame, ages: int) -> tuple[pd.DataFr
     years = np.arange(by_year.index[-1], by_year.index[-1] - ages, -1)
     note = say(
         "{name}: the values of {first} are assumed for {years}.",
-        "{name} : les valeurs de {first} sont supposées pour {years}.",
         name=name,
         first=int(by_year.index[0]),
         years=year_ranges(years[years < by_year.index[0]]),
@@ -88,14 +76,11 @@ def effort_by_fleet(given: Any, catch: pd.DataFrame) -> pd.DataFrame:
     effort = pd.DataFrame({fleet: logbook.column(effort, fleet) for fleet in catch})
     known = (catch.any() & (effort.iloc[-1] > 0)) | ~(catch.any() | effort.any())
     if odd := list(known.index[~known]):
-        raise DataError(
-            say(
-                "In {year}, {fleets} has a catch without effort, or effort in some year and no "
-                "catch, so its catchability is unknown. Correct it, or merge it with another.",
-                "En {year}, {fleets} a des captures sans effort, ou un effort sans captures : sa "
-                "capturabilité est inconnue. Corrigez, ou fusionnez-la avec une autre flottille.",
-                year=int(effort.index[-1]),
-                fleets=odd,
-            )
+        raise refusal(
+            "In {year}, {fleets} has a catch without effort, or effort in some year and no catch, "
+            "so its catchability is unknown.",
+            "Correct it, or merge it with another.",
+            year=int(effort.index[-1]),
+            fleets=odd,
         )
     return effort

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import number, say
+from stockbook.core.language import number, refusal, say, to_type
 from stockbook.core.priors import Prior
 from stockbook.data.lengths import Lengths
 from stockbook.data.life_history import LifeHistory
@@ -67,7 +66,7 @@ def number_or_prior(name: str, value: Any, below: float) -> float | Prior:
     """A positive setting, which may be uncertain."""
     if not isinstance(value, Prior):
         return real_number(name, value, above=0, below=below)
-    label = say("An end of the prior of {n}", "Une extrémité de la loi de {n}", n=name)
+    label = say("An end of the prior of {n}", n=name)
     for end in value.quantile([0.025, 0.975]):
         real_number(str(label), float(end), above=0, below=below)
     return value
@@ -93,14 +92,14 @@ def by_length(
     else:
         plus = sample.class_at("plus_group", plus_group)
     if plus < 2 or sample.edges[plus] >= Linf:
-        raise DataError(
-            say(
-                "The plus group must start below L∞ ({Linf} cm), with at least two classes before "
-                "it. Check L∞ or use narrower classes, or set plus_group=.",
-                "Le groupe plus doit commencer sous L∞ ({Linf} cm), après au moins deux classes. "
-                "Vérifiez L∞ ou prenez des classes plus étroites, ou fixez plus_group=.",
-                Linf=number(Linf, 4),
-            )
+        raise refusal(
+            "The plus group must start below L∞ ({Linf} cm), with at least two classes before it.",
+            to_type(
+                "Check L∞ or use narrower classes, or set plus_group=.",
+                "plus_group",
+                plain="Check L∞ or use narrower classes.",
+            ),
+            Linf=number(Linf, 4),
         )
     starts = sample.edges[: plus + 1]
 

@@ -12,12 +12,12 @@ from stockbook.data.lengths import LENGTH, Lengths
 from stockbook.lengths.cohorts import problem
 from stockbook.lengths.result import LABELS, LengthResult
 
-AGE = say("Age (years)", "Âge (ans)")
+AGE = say("Age (years)")
 _LABELS = LABELS | {
-    "N1": say("Recruits entering the first class", "Recrues entrant dans la première classe"),
-    "F": say("Mean F of recruited fish (per year)", "F moyen des recrutés (par an)"),
-    "biomass": say("Mean biomass (kg)", "Biomasse moyenne (kg)"),
-    "yield": say("Yield (kg)", "Production (kg)"),
+    "N1": say("Recruits entering the first class"),
+    "F": say("Mean F of recruited fish (per year)"),
+    "biomass": say("Mean biomass (kg)"),
+    "yield": say("Yield (kg)"),
 }
 
 
@@ -40,8 +40,6 @@ class Cohorts(LengthResult):
     def _diagnosis(self) -> Text:
         return say(
             "The mean fishing mortality of recruited fish is {F} a year, or {ratio} times M.",
-            "La mortalité par pêche moyenne des poissons recrutés est de {F} par an, soit {ratio} "
-            "fois M.",
             F=self._figure("F"),
             ratio=self.estimates.loc["F_M", "estimate"],
         )
@@ -50,13 +48,13 @@ class Cohorts(LengthResult):
         labels = {
             "length": LENGTH,
             "age": AGE,
-            "catch": say("Catch (numbers)", "Captures (effectifs)"),
-            "N": say("Number at the start", "Effectif au début"),
-            "F_lower": say("Lower 95%", "Borne inf. 95 %"),
-            "F_upper": say("Upper 95%", "Borne sup. 95 %"),
+            "catch": say("Catch (numbers)"),
+            "N": say("Number at the start"),
+            "F_lower": say("Lower 95%"),
+            "F_upper": say("Upper 95%"),
         }
         shown = self.classes[["catch", "N", "F", "F_lower", "F_upper"]]
-        caption = say("Numbers and F by class", "Effectifs et F par classe")
+        caption = say("Numbers and F by class")
         by_class = table(shown, caption, labels=labels, folded=len(shown) > 15)
         return [*super()._estimates_blocks(), by_class]
 
@@ -72,7 +70,7 @@ class LengthCohorts(Cohorts):
         return problem.by_length(self.lengths, self.life, **self.record.settings)
 
     def _method(self) -> Text:
-        return say("Length cohort analysis", "Analyse de cohortes en tailles")
+        return say("Length cohort analysis")
 
 
 @saveable("lengths.AgeCohorts")
@@ -92,7 +90,7 @@ class AgeCohorts(Cohorts):
 
     def _method(self) -> Text:
         return {
-            "exact": say("Cohort analysis by age", "Analyse de cohortes par âge"),
-            "pope": say("Pope's cohort analysis", "Analyse de cohortes de Pope"),
-            "rectified": say("Rectified pseudo-cohort", "Pseudo-cohorte rectifiée"),
+            "exact": say("Cohort analysis by age"),
+            "pope": say("Pope's cohort analysis"),
+            "rectified": say("Rectified pseudo-cohort"),
         }[self.record.settings["method"]]

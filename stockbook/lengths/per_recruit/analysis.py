@@ -18,13 +18,9 @@ _POINTS = ("01", "max", "SPR")
 _CHANGES = ("gain", "first_year", "years_of_loss", "years_to_repay")
 _YEARS, _MOST_SIZES = 20, 12
 _CONSTANT_RECRUITS = say(
-    "Recruitment is taken as constant, so any gain from more spawners is left out.",
-    "Le recrutement est supposé constant : tout gain dû à davantage de géniteurs est ignoré.",
+    "Recruitment is taken as constant, so any gain from more spawners is left out."
 )
-_FULL_COMPLIANCE = say(
-    "Fish under a size limit are taken to be neither caught nor killed.",
-    "Les poissons sous une taille limite sont supposés n'être ni capturés ni tués.",
-)
+_FULL_COMPLIANCE = say("Fish under a size limit are taken to be neither caught nor killed.")
 
 
 def checked_sizes(given: Any, below: float) -> list[float]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, real_number, whole_number
-from stockbook.core.language import Text, say
+from stockbook.core.language import say, verbatim
 from stockbook.core.priors import Prior
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.data import logbook
@@ -27,12 +27,10 @@ from stockbook.lengths.sample import checked_life, maturity_names, maturity_note
 from stockbook.lengths.uncertainty import Values, propagate
 
 _GRID_SIZES = 25
-_BY_AGE = say("by age", "par âge")
+_BY_AGE = say("by age")
 _BIASES = say(
     "The intervals leave out two biases. Varied growth among fish makes the gain from a larger "
-    "size seem too small, and a gear that misses large fish makes it seem too large.",
-    "Les intervalles ignorent deux biais. La variabilité de la croissance fait sous-estimer le "
-    "gain d'une taille plus grande, et un engin qui manque les grands poissons le fait surestimer.",
+    "size seem too small, and a gear that misses large fish makes it seem too large."
 )
 
 
@@ -92,7 +90,7 @@ def yield_per_recruit(
         name=cohorts.name,
         life=life,
         inputs=names,
-        equations=Text("Thompson–Bell", "Thompson–Bell") if by_length else _BY_AGE,
+        equations=verbatim("Thompson–Bell") if by_length else _BY_AGE,
         **fields,
     )
 
@@ -134,9 +132,7 @@ def beverton_holt(
     spread = propagate(analysis, life, names, seed=seed, settings=fishing, shortest=max(sizes))
     settings = {"F": F, "first_capture": sizes, "recruited_at": recruited, "effort": effort}
     note = say(
-        "The biomass is that of fish above the size at first capture. All fish mature at L50.",
-        "La biomasse est celle des poissons dépassant la taille de première capture. Tous "
-        "deviennent matures à L50.",
+        "The biomass is that of fish above the size at first capture. All fish mature at L50."
     )
     return YieldPerRecruit(
         record=new_record(
@@ -151,7 +147,7 @@ def beverton_holt(
         name=life.name,
         life=life,
         inputs=names,
-        equations=Text("Beverton–Holt", "Beverton–Holt"),
+        equations=verbatim("Beverton–Holt"),
         **analysis.fields(spread),
     )
 

@@ -92,5 +92,5 @@ class HiddenStock:
             pd.Series([float(f"{value:.5g}") for value in values], situation.years)
             for values in (situation.catch[0], index)
         )
-        name = say("Hidden stock {n}", "Stock caché {n}", n=self.seed)
+        name = say("Hidden stock {n}", n=self.seed)
         return Stock(catches, indices, name=str(name), simulated=True)

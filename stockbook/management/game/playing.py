@@ -11,7 +11,7 @@ import pandas as pd
 from stockbook.core.arguments import chosen_seed, one_of, real_number, whole_number
 from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.core.record import new_record
 from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.data.stock import Stock
@@ -29,10 +29,7 @@ _RIVALS = {
     "constant_catch": ConstantCatch(),
 }
 LARGEST_CATCH = 1e9
-_NO_STATUS = say(
-    "This year's assessment cannot be trusted, and gives no status.",
-    "L'évaluation de cette année n'est pas fiable, et ne donne pas de diagnostic.",
-)
+_NO_STATUS = say("This year's assessment cannot be trusted, and gives no status.")
 
 
 def play(
@@ -86,14 +83,11 @@ def play(
 def _checked(catches: Any, years: int) -> list[float]:
     given = np.ravel(np.array(catches, object)).tolist()
     if len(given) > years:
-        raise DataError(
-            say(
-                "There are {n} catches for a game of {years} years. Give fewer, or raise years.",
-                "Il y a {n} captures pour une partie de {years} ans. Donnez-en moins, ou augmentez "
-                "years.",
-                n=len(given),
-                years=years,
-            )
+        raise refusal(
+            "There are {n} catches for a game of {years} years.",
+            "Give fewer, or raise years.",
+            n=len(given),
+            years=years,
         )
     return [real_number("catches", each, at_least=0, at_most=LARGEST_CATCH) for each in given]
 

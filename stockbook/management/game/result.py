@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say, sentences, year_ranges
 from stockbook.core.result import Result
@@ -16,27 +16,27 @@ from stockbook.production.labels import B_BMSY, F_FMSY
 
 RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 MANAGERS = {
-    "player": say("You", "Vous"),
-    "recommended": say("Recommended rule", "Règle recommandée"),
-    "index": say("Index rule", "Règle sur l'indice"),
-    "constant_effort": say("Constant effort", "Effort constant"),
-    "constant_catch": say("Constant catch", "Captures constantes"),
+    "player": say("You"),
+    "recommended": say("Recommended rule"),
+    "index": say("Index rule"),
+    "constant_effort": say("Constant effort"),
+    "constant_catch": say("Constant catch"),
 }
 _LABELS = {
-    "manager": say("Manager", "Gestionnaire"),
+    "manager": say("Manager"),
     "catch": LABELS["catch"],
-    "green": say("Years in the green", "Années dans le vert"),
-    "lowest": say("Lowest B/Bmsy", "Plus bas B/Bpme"),
-    "final": say("Final B/Bmsy", "B/Bpme final"),
+    "green": say("Years in the green"),
+    "lowest": say("Lowest B/Bmsy"),
+    "final": say("Final B/Bmsy"),
     "variation": LABELS["variation"],
-    "advised": say("Advised (t)", "Avis (t)"),
-    "limit": say("Set (t)", "Fixé (t)"),
-    "caught": say("Caught (t)", "Pêché (t)"),
-    "index": say("Index", "Indice"),
-    "B_Bmsy": say("Estimated B/Bmsy", "B/Bpme estimé"),
-    "F_Fmsy": say("Estimated F/Fmsy", "F/Fpme estimé"),
-    "true_B_Bmsy": say("True B/Bmsy", "Vrai B/Bpme"),
-    "true_F_Fmsy": say("True F/Fmsy", "Vrai F/Fpme"),
+    "advised": say("Advised (t)"),
+    "limit": say("Set (t)"),
+    "caught": say("Caught (t)"),
+    "index": say("Index"),
+    "B_Bmsy": say("Estimated B/Bmsy"),
+    "F_Fmsy": say("Estimated F/Fmsy"),
+    "true_B_Bmsy": say("True B/Bmsy"),
+    "true_F_Fmsy": say("True F/Fmsy"),
 }
 _COLLAPSED = 0.1  # of Bmsy, or of the index's past mean
 _SHORT = 0.99  # of the catch that was set
@@ -45,13 +45,7 @@ _KEY = say(
     "errors of the index. The recommended rule takes each year's advice. The index rule follows "
     "the index's trend, within −30% and +20% a year. Constant effort is that of the last year "
     "before the game, and constant catch the mean of the last three. One game owes much to luck: "
-    "rules are judged on hundreds.",
-    "Une année est dans le vert si B ≥ Bpme et F ≤ Fpme. Tous les gestionnaires ont eu le même "
-    "stock, le même aléa de recrutement et les mêmes erreurs d'indice. La règle recommandée suit "
-    "l'avis de chaque année. La règle sur l'indice suit sa tendance, entre −30 % et +20 % par an. "
-    "L'effort constant est celui de la dernière année avant la partie, et les captures constantes "
-    "la moyenne des trois dernières. Une partie doit beaucoup au hasard : une règle se juge sur "
-    "des centaines.",
+    "rules are judged on hundreds."
 )
 
 
@@ -145,10 +139,9 @@ class Game(Result):
 
     def _title(self) -> Text:
         if self.over:
-            return say("{name}: the truth", "{name} : la vérité", name=self.stock.name)
+            return say("{name}: the truth", name=self.stock.name)
         return say(
             "{name}: year {n} of {years}",
-            "{name} : année {n} sur {years}",
             name=self.stock.name,
             n=len(self.decisions) + 1,
             years=self.years,
@@ -162,18 +155,15 @@ class Game(Result):
         assert truth is not None
         start = say(
             "The true MSY is {msy} t. You took the stock over at {b} Bmsy",
-            "La vraie PME est de {msy} t. Vous avez reçu le stock à {b} Bpme",
             msy=self.msy,
             b=number(truth.loc[first, "B_Bmsy"], 2),
         )
         if (scores := self.scores) is None:
-            return [say("{s}, and played no year.", "{s}, et n'avez joué aucune année.", s=start)]
+            return [say("{s}, and played no year.", s=start)]
         return [
             say(
                 "{start}, and left it at {b} Bmsy. You caught {own} of MSY a year, where the "
                 "recommended rule would have caught {rule} and left {left} Bmsy.",
-                "{start}, et le laissez à {b} Bpme. Vous avez pêché {own} de la PME par an, là où "
-                "la règle recommandée en aurait pêché {rule} et aurait laissé {left} Bpme.",
                 start=start,
                 b=number(scores.loc["player", "final"], 2),
                 own=percent(scores.loc["player", "catch"]),
@@ -192,8 +182,6 @@ class Game(Result):
             say(
                 "In {years} the fleet could not find the {limit} t that you allowed. Fishing as "
                 "hard as it could, it caught {caught} t.",
-                "En {years}, la flotte n'a pas trouvé les {limit} t que vous aviez autorisées. En "
-                "pêchant autant qu'elle le pouvait, elle a pris {caught} t.",
                 years=year_ranges(short.index),
                 limit=short["limit"].sum(),
                 caught=short["caught"].sum(),
@@ -209,20 +197,17 @@ class Game(Result):
             sign = say(
                 "The index is down to {share} of its mean before the game: the stock may have "
                 "collapsed. A catch of 0 closes the fishery.",
-                "L'indice est tombé à {share} de sa moyenne d'avant la partie : le stock s'est "
-                "peut-être effondré. Des captures de 0 ferment la pêcherie.",
                 share=percent(share),
             )
             return [sign] * bool(share < _COLLAPSED)
         status = truth["B_Bmsy"].iloc[-played - 1 :]
         levels = {
-            _COLLAPSED: say("The stock had collapsed", "Le stock était effondré"),
-            LOW: say("The stock was dangerously low", "Le stock était dangereusement bas"),
+            _COLLAPSED: say("The stock had collapsed"),
+            LOW: say("The stock was dangerously low"),
         }
         return [
             say(
                 "{state}, under {level} Bmsy, at the start of {years}.",
-                "{state}, sous {level} Bpme, au début de {years}.",
                 state=state,
                 level=number(level, None),
                 years=year_ranges(status.index[status < level]),
@@ -237,7 +222,6 @@ class Game(Result):
         shown = scores.assign(**scores[["catch", "variation"]].map(percent))
         caption = say(
             "{name} (simulated): scores over {years}",
-            "{name} (simulé) : résultats sur {years}",
             name=self.stock.name,
             years=year_ranges(self.decisions.index),
         )
@@ -245,7 +229,7 @@ class Game(Result):
         return [scored, paragraph(_KEY, "note")]
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Title(str(self._title())), paragraph(SIMULATED, "warn")]
+        blocks: list[Block] = [Title(str(self._title())), *simulated_banner(True)]
         blocks += [paragraph(text, "fail") for text in (*self._shortfall(), *self._collapse())]
         said = self._outcome() if self.over else [self.status, self.advice]
         blocks += map(paragraph, said)
@@ -253,7 +237,6 @@ class Game(Result):
         blocks += self._score_blocks()
         caption = say(
             "{name} (simulated), year by year. Each estimate is the one made at the time",
-            "{name} (simulé), année par année. Chaque estimation est celle faite sur le moment",
             name=self.stock.name,
         )
         return [*blocks, table(self.summary(), caption, labels=_LABELS)]

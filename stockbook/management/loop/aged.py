@@ -6,9 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from stockbook.core.arguments import instance_of, real_number, whole_number
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.core.priors import LogUniform, Prior, Uniform
 from stockbook.data.life_history import LifeHistory
 from stockbook.management.loop.conditions import correlated, unbiased
@@ -49,13 +48,10 @@ class AgedStock:
     def __post_init__(self) -> None:
         life = instance_of("life", self._life, LifeHistory, "sb.LifeHistory(M=0.3, K=0.2)")
         if life.central(["M"])["M"] > _LARGEST_M:
-            raise DataError(
-                say(
-                    "With M above 1.5 a year, this species is too short-lived to be simulated in "
-                    "yearly steps. Use a depletion model.",
-                    "Avec M au-dessus de 1,5 par an, cette espèce vit trop peu pour être simulée "
-                    "par pas annuels. Utilisez un modèle de déplétion.",
-                )
+            raise refusal(
+                "With M above 1.5 a year, this species is too short-lived to be simulated in "
+                "yearly steps.",
+                "Use a depletion model.",
             )
         if self.fishing is not None:
             history = [real_number("fishing", f, above=0) for f in levels("fishing", self.fishing)]
@@ -89,9 +85,7 @@ class AgedStock:
         )
         luck = unbiased(correlated(rng, (years, size), np.minimum(correlation, 0.95)), sd)
         note = say(
-            "In the simulated stock, typical values stand in for: {missing}.",
-            "Dans le stock simulé, des valeurs usuelles remplacent : {missing}.",
-            missing=missing,
+            "In the simulated stock, typical values stand in for: {missing}.", missing=missing
         )
         return Aged(life, msy, luck), [note] * bool(missing)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say
 from stockbook.data.stock import Stock
 from stockbook.inference.parallel import child_seeds, run_batch
 from stockbook.management.loop.world import Survey, World, anchored, fitted_survey, log_status
@@ -99,16 +99,10 @@ class Assessor:
             )
             for future, seed in enumerate(child_seeds(self.seed + len(years), len(catch)))
         ]
-        found = run_batch(_refit, jobs, say("Assessing", "Évaluation"), self.executor)
+        found = run_batch(_refit, jobs, say("Assessing"), self.executor)
         good = [each for each in found if isinstance(each, dict)]
         if not good:
-            raise DataError(
-                say(
-                    "No future could be assessed. {why}",
-                    "Aucun futur n'a pu être évalué. {why}",
-                    why=found[0],
-                )
-            )
+            raise refusal("No future could be assessed. {why}", why=found[0])
         # A failure's place is filled so that rules can run, and their answer there is not used.
         rows = [each if isinstance(each, dict) else good[0] for each in found]
         draws = {key: np.array([row[key] for row in rows]) for key in good[0]}

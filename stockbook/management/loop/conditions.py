@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.core.arguments import instance_of, one_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, percent, say
+from stockbook.core.language import Text, percent, refusal, say, verbatim
 
 BASE = "base"
 POOR_YEARS = 5
@@ -35,7 +34,7 @@ class Conditions:
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
             if (name, value) != ("index_cv", None):
-                label = say("{n} (0.1 for 10%)", "{n} (0.1 pour 10 %)", n=name)
+                label = say("{n} (0.1 for 10%)", n=name)
                 real_number(str(label), value, at_least=0, at_most=0.3 if name == "creep" else 1)
 
     def recruitment(self, years: int) -> np.ndarray:
@@ -46,20 +45,10 @@ class Conditions:
     def mishaps(self) -> list[Text]:
         """What goes wrong beyond random error, in words."""
         words = {
-            "creep": say(
-                "fishing power creeps {x} a year",
-                "puissance de pêche en hausse de {x} par an",
-                x=percent(self.creep),
-            ),
-            "unreported": say(
-                "{x} more caught than reported",
-                "{x} de captures en plus, non déclarées",
-                x=percent(self.unreported),
-            ),
+            "creep": say("fishing power creeps {x} a year", x=percent(self.creep)),
+            "unreported": say("{x} more caught than reported", x=percent(self.unreported)),
             "poor_recruitment": say(
-                "recruitment {x} lower for five years",
-                "recrutement réduit de {x} pendant cinq ans",
-                x=percent(self.poor_recruitment),
+                "recruitment {x} lower for five years", x=percent(self.poor_recruitment)
             ),
         }
         return [text for name, text in words.items() if getattr(self, name)]
@@ -67,27 +56,23 @@ class Conditions:
 
 def cases_of(base: Conditions, robustness: Any) -> dict[str, tuple[Text, Conditions]]:
     """By key, each case's label and conditions. The base case is first."""
-    cases = {BASE: (say("Base case", "Cas de base"), base)}
+    cases = {BASE: (say("Base case"), base)}
     if robustness is False or robustness is None:
         return cases
     given = _USUAL_CASES if robustness is True else robustness
     example = 'robustness=True, robustness={"fast creep": {"creep": 0.05}}'
     instance_of("robustness", given, Mapping, example)  # type: ignore[type-abstract]
     if len(given) > _MOST_CASES or BASE in given:
-        raise DataError(
-            say(
-                "Give at most {n} robustness cases, and call none of them “base”.",
-                "Donnez au plus {n} cas de robustesse, et n'en nommez aucun « base ».",
-                n=_MOST_CASES,
-            )
+        raise refusal(
+            "Give at most {n} robustness cases, and call none of them “base”.", n=_MOST_CASES
         )
     for name, changes in given.items():
         for key in instance_of(f"robustness[{name!r}]", changes, Mapping, example):  # type: ignore[type-abstract]
             one_of("robustness", key, asdict(base))
-        label = Text(str(name), str(name))
+        label = verbatim(str(name))
         if robustness is True:
             [words] = replace(Conditions(None, 0, 0, 0, 0, 0), **changes).mishaps()
-            label = Text(words.en.capitalize(), words.fr.capitalize())
+            label = words.changed(str.capitalize)
         cases[str(name)] = (label, replace(base, **changes))
     return cases
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
 from stockbook.core.checks import Check
-from stockbook.core.language import Text, number, percent, say, sentences
+from stockbook.core.language import Text, number, percent, say, sentences, verbatim
 from stockbook.core.progress import progress
 from stockbook.core.record import new_record
 from stockbook.data.life_history import LifeHistory
@@ -31,10 +31,10 @@ from stockbook.production.assessment.result import Assessment
 from stockbook.production.result import BiomassFit
 
 _USUAL_RULES: dict[str, tuple[Text, Rule]] = {
-    "recommended": (say("Recommended rule", "Règle recommandée"), DEFAULT_RULE),
-    "hockey_stick": (say("Standard hockey stick", "Crosse de hockey usuelle"), HockeyStick()),
-    "constant_effort": (say("Last effort", "Dernier effort"), ConstantEffort()),
-    "constant_catch": (say("Recent catch", "Captures récentes"), ConstantCatch()),
+    "recommended": (say("Recommended rule"), DEFAULT_RULE),
+    "hockey_stick": (say("Standard hockey stick"), HockeyStick()),
+    "constant_effort": (say("Last effort"), ConstantEffort()),
+    "constant_catch": (say("Recent catch"), ConstantCatch()),
 }
 _MOST_RULES, _MOST_FUTURES = 30, 5000
 
@@ -155,8 +155,8 @@ def _named_rules(rules: Any) -> dict[str, tuple[Text, Rule]]:
     if rules is None:
         return _USUAL_RULES
     instance_of("rules", rules, Mapping, '{"hockey": sb.management.HockeyStick()}')  # type: ignore[type-abstract]
-    whole_number(str(say("The number of rules", "Le nombre de règles")), len(rules), 1, _MOST_RULES)
-    return {str(key): (Text(str(key), str(key)), as_rule(rule)) for key, rule in rules.items()}
+    whole_number(str(say("The number of rules")), len(rules), 1, _MOST_RULES)
+    return {str(key): (verbatim(str(key)), as_rule(rule)) for key, rule in rules.items()}
 
 
 def _assess_options(fit: BiomassFit | None, refit: Any) -> dict[str, Any]:
@@ -181,7 +181,7 @@ def _run_all(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The truth by case and rule, and by rule the largest share of limits left unanswered."""
     runs: list[tuple[np.ndarray, float]] = []
-    with progress(say("Testing rules", "Test des règles")) as advance:
+    with progress(say("Testing rules")) as advance:
 
         def report(share: float) -> None:
             advance((len(runs) + share) / (len(cases) * len(rules)))
@@ -200,16 +200,13 @@ def _answer_checks(labels: Mapping[str, Text], unanswered: np.ndarray) -> list[C
     message = say(
         "These rules sometimes had no answer, and the last limit was then kept: {rules}. An "
         "assessment failed, or no past year showed the light fishing that sets a harvest rate.",
-        "Ces règles sont parfois restées sans réponse, et la dernière limite a alors été "
-        "reconduite : {rules}. Une évaluation a échoué, ou aucune année passée ne montrait la "
-        "pêche modérée qui fixe un taux d'exploitation.",
         rules=[
-            say("{rule} ({share})", "{rule} ({share})", rule=label, share=percent(share))
+            say("{rule} ({share})", rule=label, share=percent(share))
             for label, share in zip(labels.values(), unanswered, strict=True)
             if share
         ],
     )
-    label = say("Limits renewed", "Limites renouvelées")
+    label = say("Limits renewed")
     return [Check("answers", label, "warn", float(unanswered.max()), message)]
 
 
@@ -218,25 +215,19 @@ def _design(loop: Loop, base: Conditions, aged: bool, modelled: bool) -> Text:
     truth = say(
         "Each rule met the same {n} simulated futures, {kind}. Limits on {what} were set {when}, "
         "and taken with an error of {error}.",
-        "Chaque règle a rencontré les mêmes {n} futurs simulés, {kind}. Des limites {what} ont été "
-        "fixées {when}, et appliquées avec une erreur de {error}.",
         n=number(len(loop.world.catch), None),
-        kind=say("of a stock structured by age", "d'un stock structuré en âges")
-        if aged
-        else say("drawn from the assessment", "tirés de l'évaluation"),
-        what=say("effort", "d'effort") if loop.by_effort else say("catch", "de captures"),
-        when=say("every {n} years", "tous les {n} ans", n=loop.every)
-        if loop.every > 1
-        else say("every year", "chaque année"),
+        kind=say("of a stock structured by age") if aged else say("drawn from the assessment"),
+        what=say("effort", context="kind of column")
+        if loop.by_effort
+        else say("catch", context="kind of column"),
+        when=say("every {n} years", n=loop.every) if loop.every > 1 else say("every year"),
         error=percent(base.implementation_cv),
     )
-    again = say("The stock was assessed again each time.", "Le stock a été réévalué à chaque fois.")
+    again = say("The stock was assessed again each time.")
     shortcut = say(
         "The stock was not assessed again: reference points stayed as first estimated, and the "
-        "estimate of biomass followed the index.",
-        "Le stock n'a pas été réévalué : les points de référence sont restés ceux du départ, et "
-        "l'estimation de la biomasse a suivi l'indice.",
+        "estimate of biomass followed the index."
     )
-    also = say("Also simulated: {what}.", "Également simulé : {what}.", what=base.mishaps())
+    also = say("Also simulated: {what}.", what=base.mishaps())
     assessed = [again if loop.assessor.refits else shortcut] * modelled
     return sentences([truth, *assessed, *[also] * bool(base.mishaps())])

@@ -19,14 +19,14 @@ from stockbook.production.result import stacked
 
 ACCEPTED_RISK = 0.1
 LABELS = {
-    "rule": say("Rule", "Règle"),
-    "case": say("Case", "Cas"),
-    "p_green": say("P(green)", "P(vert)"),
-    "p_low": say("P(B < 0.3 Bmsy), worst year", "P(B < 0,3 Bpme), pire année"),
-    "p_ever_low": say("P(B < 0.3 Bmsy), at least once", "P(B < 0,3 Bpme), au moins une fois"),
-    "catch": say("Mean catch / MSY", "Captures moyennes / PME"),
-    "variation": say("Yearly change in catch", "Variation annuelle des captures"),
-    "rebuild": say("Years to rebuild", "Années de reconstitution"),
+    "rule": say("Rule"),
+    "case": say("Case"),
+    "p_green": say("P(green)"),
+    "p_low": say("P(B < 0.3 Bmsy), worst year"),
+    "p_ever_low": say("P(B < 0.3 Bmsy), at least once"),
+    "catch": say("Mean catch / MSY"),
+    "variation": say("Yearly change in catch"),
+    "rebuild": say("Years to rebuild"),
 }
 
 
@@ -116,9 +116,7 @@ class Evaluation(Result):
 
     def _title(self) -> Text:
         return say(
-            "{name}: harvest rules tested by simulation",
-            "{name} : règles d'exploitation testées par simulation",
-            name=self.name or say("Simulated stocks", "Stocks simulés"),
+            "{name}: harvest rules tested by simulation", name=self.name or say("Simulated stocks")
         )
 
     def _diagnosis(self) -> Text:
@@ -127,15 +125,13 @@ class Evaluation(Result):
         safe = late.loc[BASE].loc[risks.index[risks < ACCEPTED_RISK], "catch"]
         goal = say(
             "the risk of falling below 0.3 Bmsy under {risk} in each year of {years}{cases}",
-            "le risque de passer sous 0,3 Bpme à moins de {risk} chaque année de {years}{cases}",
             risk=percent(ACCEPTED_RISK),
             years=year_ranges(self.years[-self._late :]),
-            cases=say(", in every case", ", dans tous les cas") if len(self.cases) > 1 else "",
+            cases=say(", in every case") if len(self.cases) > 1 else "",
         )
         if safe.empty:
             return say(
                 "No rule keeps {goal}. The least risky is “{rule}”, at {risk}.",
-                "Aucune règle ne maintient {goal}. La moins risquée est « {rule} », à {risk}.",
                 goal=goal,
                 rule=self.rules[risks.idxmin()],
                 risk=probability(risks.min()),
@@ -143,8 +139,6 @@ class Evaluation(Result):
         return say(
             "Of the rules that keep {goal}, “{rule}” catches most: {catch} of MSY in those years, "
             "for a risk of at most {risk}.",
-            "Parmi les règles qui maintiennent {goal}, « {rule} » donne le plus de captures : "
-            "{catch} de la PME ces années-là, pour un risque d'au plus {risk}.",
             goal=goal,
             rule=self.rules[safe.idxmax()],
             catch=percent(safe.max()),
@@ -152,7 +146,7 @@ class Evaluation(Result):
         )
 
     def _table(self, frame: pd.DataFrame, span: int) -> Table:
-        never = say("over {n}", "plus de {n}", n=len(self.years) - 1)
+        never = say("over {n}", n=len(self.years) - 1)
         formats = {
             "catch": percent,
             "variation": percent,
@@ -164,7 +158,6 @@ class Evaluation(Result):
                 shown = shown.rename({key: str(name) for key, name in names.items()}, level=level)
         caption = say(
             "{title}. Performance over {years}",
-            "{title}. Performances sur {years}",
             title=self._title(),
             years=year_ranges(self.years[-span:]),
         )
@@ -177,7 +170,7 @@ class Evaluation(Result):
             self._table(late if len(self.cases) > 1 else late.loc[BASE], self._late),
         ]
         return blocks + [
-            paragraph(say("{rule}: {words}", "{rule} : {words}", rule=self.rules[key], words=words))
+            paragraph(say("{rule}: {words}", rule=self.rules[key], words=words))
             for key, words in self.descriptions.items()
         ]
 

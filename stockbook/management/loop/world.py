@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
-from stockbook.data.stock import index_label
+from stockbook.core.language import Text, refusal, say
+from stockbook.core.symbols import index_label
 from stockbook.management.loop.aged import YEARS_SEEN, AgedStock
 from stockbook.management.loop.conditions import (
     INDEX_CORRELATION,
@@ -122,7 +121,6 @@ def fitted_world(
     frame, survey = past_indices(fit), fitted_survey(fit, draws)
     stopped = say(
         "These indices stopped some years ago, and are not taken up again: {names}.",
-        "Ces indices se sont arrêtés il y a des années, et ne reprennent pas : {names}.",
         names=[index_label(name) for name in frame.columns[np.isnan(survey.scale[0])]],
     )
     world = World(
@@ -140,12 +138,7 @@ def fitted_world(
     if aged is None:
         return world
     if aged.fishing is not None:
-        raise DataError(
-            say(
-                "The fit gives this stock's history. Leave fishing out of AgedStock.",
-                "L'ajustement donne l'histoire de ce stock. Retirez fishing d'AgedStock.",
-            )
-        )
+        raise refusal("The fit gives this stock's history.", "Leave fishing out of AgedStock.")
     population, notes = aged._population(fixed_points(draws, False)["MSY"], years, rng)
     status = np.exp(log_status(draws))
     fishing, ratios = _steady_at(population, status)

@@ -57,23 +57,14 @@ class SteadiedRule(Rule):
     def _with_bounds(self, *parts: Text, unless: Text | None = None) -> Text:
         bounds = []
         if self.max_rise == 0:
-            bounds.append(say("The catch does not rise.", "Les captures n'augmentent pas."))
+            bounds.append(say("The catch does not rise."))
         elif self.max_rise is not None:
             bounds.append(
-                say(
-                    "The catch rises by at most {x} at a time.",
-                    "Les captures augmentent d'au plus {x} à la fois.",
-                    x=percent(self.max_rise),
-                )
+                say("The catch rises by at most {x} at a time.", x=percent(self.max_rise))
             )
         if self.max_cut is not None:
             bounds.append(
-                say(
-                    "A cut is at most {x}{unless}.",
-                    "Une baisse est d'au plus {x}{unless}.",
-                    x=percent(self.max_cut),
-                    unless=unless or "",
-                )
+                say("A cut is at most {x}{unless}.", x=percent(self.max_cut), unless=unless or "")
             )
         return sentences([*parts, *bounds])
 
@@ -96,14 +87,10 @@ class ConstantCatch(Rule):
         if self.catch is None:
             return say(
                 "The catch is held at {share} of its mean over the last three years of data.",
-                "Les captures sont fixées à {share} de leur moyenne des trois dernières années de "
-                "données.",
                 share=percent(self.multiplier),
             )
         return say(
-            "The catch is held at {catch} a year.",
-            "Les captures sont fixées à {catch} par an.",
-            catch=number(self.catch * self.multiplier, None),
+            "The catch is held at {catch} a year.", catch=number(self.catch * self.multiplier, None)
         )
 
     def _limit(self, situation: Situation) -> np.ndarray:
@@ -125,9 +112,7 @@ class ConstantEffort(Rule):
     def describe(self) -> Text:
         """The rule in plain words."""
         return say(
-            "Effort is held at {x} of that of the last year of data.",
-            "L'effort est fixé à {x} de celui de la dernière année de données.",
-            x=percent(self.multiplier),
+            "Effort is held at {x} of that of the last year of data.", x=percent(self.multiplier)
         )
 
     @property

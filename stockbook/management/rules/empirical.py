@@ -5,8 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.lengths.curves import fitted_lines
 from stockbook.management.rules.base import SteadiedRule
 from stockbook.management.situation import Situation
@@ -15,29 +14,19 @@ FEWEST_VALUES = 5
 _TRIGGER = 1.4  # times the lowest index
 _SLOW, _FAST = 0.2, 0.32  # von Bertalanffy's K
 
-_RATIO = say(
-    "the mean of the last two index values over that of the three before",
-    "la moyenne des deux dernières valeurs de l'indice sur celle des trois précédentes",
-)
-_SAFEGUARD = say(
-    "It is cut further when the index is under 1.4 times its lowest past value.",
-    "Il est encore réduit quand l'indice est sous 1,4 fois sa plus basse valeur passée.",
-)
-_UNLESS_LOW = say(", unless the index is that low", ", sauf si l'indice est aussi bas")
+_RATIO = say("the mean of the last two index values over that of the three before")
+_SAFEGUARD = say("It is cut further when the index is under 1.4 times its lowest past value.")
+_UNLESS_LOW = say(", unless the index is that low")
 
 
 def _values(situation: Situation, needed: int = FEWEST_VALUES) -> np.ndarray:
     values = situation.index_values
     if values.shape[1] < needed:
-        raise DataError(
-            say(
-                "This rule needs {needed} years of an index, and there are {n}. Add years, or use "
-                "ConstantCatch or ConstantEffort.",
-                "Cette règle demande {needed} années d'un indice, et il y en a {n}. Ajoutez des "
-                "années, ou utilisez ConstantCatch ou ConstantEffort.",
-                needed=needed,
-                n=values.shape[1],
-            )
+        raise refusal(
+            "This rule needs {needed} years of an index, and there are {n}.",
+            "Add years, or use ConstantCatch or ConstantEffort.",
+            needed=needed,
+            n=values.shape[1],
         )
     return values
 
@@ -56,15 +45,14 @@ def _safeguard(situation: Situation) -> np.ndarray:
 
 def _length_ratios(situation: Situation) -> np.ndarray:
     if not np.isfinite(situation.length_ratio).any():
-        raise DataError(
-            say(
-                "This rule needs lengths. Give recommend the result of sb.lengths.indicators in "
-                "length_ratio=, or give evaluate a life history in life_history=. The rb rule, "
-                "Rb, needs none.",
-                "Cette règle demande des tailles. Donnez à recommend le résultat de "
-                "sb.lengths.indicators par length_ratio=, ou à evaluate les paramètres "
-                "biologiques par life_history=. La règle rb, Rb, s'en passe.",
-            )
+        raise refusal(
+            "This rule needs lengths.",
+            to_type(
+                "Give recommend the result of sb.lengths.indicators in length_ratio=, or give "
+                "evaluate a life history in life_history=.",
+                ("length_ratio", "life_history"),
+            ),
+            "The rb rule, Rb, needs none.",
         )
     return situation.length_ratio
 
@@ -115,8 +103,6 @@ class IndexRule(_ProductRule):
         """The rule in plain words."""
         slope = say(
             "one plus {gain} times the index's yearly rate of change over its last {n} values",
-            "un plus {gain} fois le taux de variation annuel de l'indice sur ses {n} dernières "
-            "valeurs",
             gain=number(self.gain, None),
             n=self.years,
         )
@@ -138,15 +124,9 @@ class IndexRule(_ProductRule):
 
 
 def _scaled(by: Text, multiplier: float) -> Text:
-    margin = say(
-        ", and by a precautionary {m}",
-        ", et par un facteur de précaution de {m}",
-        m=number(multiplier, None),
-    )
+    margin = say(", and by a precautionary {m}", m=number(multiplier, None))
     return say(
         "The last advice, or failing that the last catch, is multiplied by {by}{margin}.",
-        "Le dernier avis, ou à défaut le dernier niveau de captures, est multiplié par {by}"
-        "{margin}.",
         by=by,
         margin=margin if multiplier != 1 else "",
     )
@@ -187,13 +167,10 @@ class Rfb(_ProductRule):
     def __post_init__(self) -> None:
         super().__post_init__()
         if real_number("K", self.K, above=0) > _FAST:
-            raise DataError(
-                say(
-                    "K is {k}, and the rfb rule is not safe above 0.32 a year. Use Chr.",
-                    "K vaut {k}, et la règle rfb n'est pas sûre au-delà de 0,32 par an. Utilisez "
-                    "Chr.",
-                    k=number(self.K, None),
-                )
+            raise refusal(
+                "K is {k}, and the rfb rule is not safe above 0.32 a year.",
+                "Use Chr.",
+                k=number(self.K, None),
             )
 
     @property
@@ -203,9 +180,7 @@ class Rfb(_ProductRule):
     def describe(self) -> Text:
         """The rule in plain words."""
         by = say(
-            "{ratio}, by the mean length in the catch over its value when F equals M",
-            "{ratio}, par la taille moyenne des captures sur sa valeur quand F égale M",
-            ratio=_RATIO,
+            "{ratio}, by the mean length in the catch over its value when F equals M", ratio=_RATIO
         )
         return self._with_bounds(_scaled(by, self._multiplier), _SAFEGUARD, unless=_UNLESS_LOW)
 
@@ -240,13 +215,10 @@ class Chr(_ProductRule):
     def describe(self) -> Text:
         """The rule in plain words."""
         from_lengths = say(
-            "the ratio of catch to index in the years when lengths showed light fishing",
-            "le rapport des captures à l'indice les années où les tailles montraient une pêche "
-            "modérée",
+            "the ratio of catch to index in the years when lengths showed light fishing"
         )
         rule = say(
             "The advice is the last index value, multiplied by {rate}, and by {m}.",
-            "L'avis est la dernière valeur de l'indice, multipliée par {rate}, et par {m}.",
             rate=from_lengths if self.harvest_rate is None else number(self.harvest_rate, None),
             m=number(self.multiplier, None),
         )

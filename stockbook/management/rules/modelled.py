@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.language import Text, number, percent, say, sentences
+from stockbook.core.language import Text, number, percent, say, sentences, verbatim
 from stockbook.lengths.ages import bisect
 from stockbook.management.projection import MOST_YEARS, chances, forward
 from stockbook.management.rules.base import Rule, SteadiedRule
@@ -16,7 +16,7 @@ _RESTART = 0.3  # of the mean past catch
 
 
 def _share_of(share: float) -> Text:
-    return Text("", "") if share == 1 else say("{x} of ", "{x} de ", x=percent(share))
+    return verbatim("") if share == 1 else say("{x} of ", x=percent(share))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,36 +45,22 @@ class HockeyStick(SteadiedRule):
 
     def describe(self) -> Text:
         """The rule in plain words."""
-        closed = say(
-            "Fishing stops below {x} of Bmsy.",
-            "La pêche cesse sous {x} de Bpme.",
-            x=percent(self.limit),
-        )
+        closed = say("Fishing stops below {x} of Bmsy.", x=percent(self.limit))
         shape = say(
             "Fishing mortality is set at {target}Fmsy, and falls in step with biomass below "
             "{trigger}Bmsy.",
-            "La mortalité par pêche est fixée à {target}Fpme, et diminue avec la biomasse sous "
-            "{trigger}Bpme.",
             target=_share_of(self.target),
             trigger=_share_of(self.trigger),
         )
         margin = say(
             "The stock being uncertain, the catch is chosen to have a {risk} risk of being more "
             "than this allows.",
-            "Le stock étant incertain, les captures sont choisies pour avoir {risk} de risque de "
-            "dépasser ce que cela permet.",
             risk=percent(self.fractile),
         )
-        unless = say(
-            ", unless biomass is below {x} of Bmsy",
-            ", sauf si la biomasse est sous {x} de Bpme",
-            x=percent(self.trigger),
-        )
+        unless = say(", unless biomass is below {x} of Bmsy", x=percent(self.trigger))
         restart = say(
             "After a closure or a very low catch, the rise is counted from {x} of the mean past "
             "catch.",
-            "Après une fermeture ou de très faibles captures, la hausse se compte à partir de {x} "
-            "des captures moyennes passées.",
             x=percent(_RESTART),
         )
         bounded = self._with_bounds(shape, *[closed] * bool(self.limit), margin, unless=unless)
@@ -120,8 +106,6 @@ class LargestCatch(Rule):
         return say(
             "The catch is the largest that, held for {years} years, leaves a {chance} chance that "
             "B ≥ Bmsy and F ≤ Fmsy. If none does, the fishery closes.",
-            "Les captures sont les plus fortes qui, maintenues {years} ans, laissent {chance} de "
-            "chances que B ≥ Bpme et F ≤ Fpme. À défaut, la pêcherie ferme.",
             years=number(self.years, None),
             chance=percent(1 - self.risk),
         )

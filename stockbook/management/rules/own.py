@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, to_type, verbatim
 from stockbook.management.rules.base import Rule
 from stockbook.management.situation import Situation
 from stockbook.production.curves import bmsy_over_k
@@ -42,12 +41,9 @@ class Known:
     def draws(self) -> pd.DataFrame:
         """The assessment's `B` and `B_Bmsy` in the year advised, with `Fmsy` and `MSY`."""
         if self._situation.belief is None:
-            raise DataError(
-                say(
-                    "This function reads an assessment. Give it as OwnRule(function, model=True).",
-                    "Cette fonction lit une évaluation. Donnez-la sous la forme "
-                    "OwnRule(function, model=True).",
-                )
+            raise refusal(
+                "This function reads an assessment.",
+                to_type("Give it as OwnRule(function, model=True)."),
             )
         own = {key: values[self._future] for key, values in self._situation.belief.items()}
         biomass, bmsy = own["K"] * own["B_K_next"], own["K"] * bmsy_over_k(own["m"])
@@ -81,14 +77,10 @@ class OwnRule(Rule):
         one_of("model", self.model, (True, False))
         one_of("effort", self.effort, (True, False))
         if not callable(self.function):
-            raise DataError(
-                say(
-                    "{x} is not a rule. Give one such as sb.management.HockeyStick(), or a "
-                    "function of the data.",
-                    "{x} n'est pas une règle. Donnez-en une, telle sb.management.HockeyStick(), ou "
-                    "une fonction des données.",
-                    x=repr(self.function)[:60],
-                )
+            raise refusal(
+                "{x} is not a rule.",
+                to_type("Give one such as sb.management.HockeyStick(), or a function of the data."),
+                x=repr(self.function)[:60],
             )
 
     def __repr__(self) -> str:
@@ -97,8 +89,8 @@ class OwnRule(Rule):
     def describe(self) -> Text:
         """The rule in plain words."""
         if self.description:
-            return Text(str(self.description), str(self.description))
-        return say("A rule written by the authors.", "Une règle écrite par les auteurs.")
+            return verbatim(str(self.description))
+        return say("A rule written by the authors.")
 
     @property
     def _needs_model(self) -> bool:
@@ -110,12 +102,7 @@ class OwnRule(Rule):
 
     def _limit(self, situation: Situation) -> np.ndarray:
         years = pd.Index(situation.years, name="year")
-        name = say(
-            "What {rule} gives after {year}",
-            "Ce que donne {rule} après {year}",
-            rule=repr(self),
-            year=years[-1],
-        )
+        name = say("What {rule} gives after {year}", rule=repr(self), year=years[-1])
         answers = (self.function(Known(situation, i, years)) for i in range(len(situation.catch)))
         return np.array([real_number(str(name), answer, at_least=0) for answer in answers])
 
@@ -123,11 +110,5 @@ class OwnRule(Rule):
 def as_rule(rule: Rule | Callable[[Any], float]) -> Rule:
     """A rule, or a function made into one."""
     if isinstance(rule, type) and issubclass(rule, Rule):
-        raise DataError(
-            say(
-                "The rule {name} lacks its brackets. Write {name}().",
-                "Il manque ses parenthèses à la règle {name}. Écrivez {name}().",
-                name=rule.__name__,
-            )
-        )
+        raise refusal("The rule {name} lacks its brackets.", "Write {name}().", name=rule.__name__)
     return rule if isinstance(rule, Rule) else OwnRule(rule)  # type: ignore[arg-type]

@@ -14,8 +14,7 @@ from stockbook.annex.report import title_block
 from stockbook.annex.title import TitleBlock
 from stockbook.core.blocks import paragraph
 from stockbook.core.display import annex_payload, to_html
-from stockbook.core.errors import DataError
-from stockbook.core.language import number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Given, Part, Step
 from stockbook.panels.framework.cells import notebook_path
@@ -25,30 +24,32 @@ from stockbook.panels.framework.placing import kept, notebook_panels, watch_note
 from stockbook.panels.framework.slow_panel import SlowPanel
 
 _FORMATS = {
-    "docx": say("Word", "Word"),
-    "pdf": say("PDF", "PDF"),
-    "html": say("Web page (HTML)", "Page web (HTML)"),
+    "docx": say("Word"),
+    "pdf": say("PDF"),
+    "html": say("Web page (HTML)"),
 }
 _FIELDS = {
-    "title": say("Title", "Titre"),
-    "working_group": say("Working group", "Groupe de travail"),
-    "stock": say("Stock", "Stock"),
-    "authors": say("Authors", "Auteurs"),
-    "date": say("Date", "Date"),
-    "annex_number": say("Annex number", "Numéro de l'annexe"),
+    "title": say("Title"),
+    "working_group": say("Working group"),
+    "stock": say("Stock"),
+    "authors": say("Authors"),
+    "date": say("Date"),
+    "annex_number": say("Annex number"),
 }
 
 
 def _this_notebook() -> str:
     path = notebook_path()
     if path is None or not path.is_file():
-        raise DataError(
-            say(
-                "The file of this notebook was not found. Give export the panels or results to "
-                'put in the annex, or the file, as in notebook="gamba.ipynb".',
-                "Le fichier de ce notebook est introuvable. Donnez à export les panneaux ou "
-                'résultats à mettre en annexe, ou le fichier, comme dans notebook="gamba.ipynb".',
-            )
+        raise refusal(
+            "The file of this notebook was not found.",
+            to_type(
+                "Give export the panels or results to put in the annex, or the file, as in "
+                'notebook="gamba.ipynb".',
+                "notebook",
+                "gamba.ipynb",
+                plain="Give export the panels or results to put in the annex, or the file.",
+            ),
         )
     return path.name if path.parent == Path.cwd() else str(path)
 
@@ -60,32 +61,21 @@ class ExportPanel(SlowPanel):
         self, items: Sequence[Any], notebook: Any, format: str, run: bool, given: dict[str, Any]
     ) -> None:
         if items and notebook is not None:
-            raise DataError(
-                say(
-                    "Give export either results or a notebook, not both.",
-                    "Donnez à export soit des résultats, soit un notebook, mais pas les deux.",
-                )
-            )
-        purpose = say(
-            "Fill in the title, prepare the annex, then download it.",
-            "Renseignez le titre, préparez l'annexe, puis téléchargez-la.",
-        )
+            raise refusal("Give export either results or a notebook, not both.")
+        purpose = say("Fill in the title, prepare the annex, then download it.")
         if not items:
             purpose = say(
-                "The annex is made from the notebook as last saved: save it first (Ctrl+S).",
-                "L'annexe est tirée du fichier du notebook : enregistrez-le d'abord (Ctrl+S).",
+                "The annex is made from the notebook as last saved: save it first (Ctrl+S)."
             )
-        super().__init__(
-            say("Export the annex", "Exporter l'annexe"), purpose, say("Prepare", "Préparer")
-        )
+        super().__init__(say("Export the annex"), purpose, say("Prepare"))
         self._items, self._notebook = items, notebook
         self._leaders = [item for item in items if isinstance(item, Panel)]
         self._leaders += [inner for outer in self._leaders for inner in outer._hosted()]
         if not items and notebook is None:
             watch_notebook(self)
         self._fields = {key: controls.text(_FIELDS[key], given.get(key)) for key in _FIELDS}
-        self._fields["date"].placeholder = str(say("Today", "Aujourd'hui"))
-        self._format = controls.menu(say("Format", "Format"), _FORMATS, format, name="format")
+        self._fields["date"].placeholder = str(say("Today"))
+        self._format = controls.menu(say("Format"), _FORMATS, format, name="format")
         self._link = widgets.HTML()
         self._display.box = controls.box([self._link])
         self._watch(**self._fields, format=self._format)
@@ -94,9 +84,9 @@ class ExportPanel(SlowPanel):
     def _filled(self) -> dict[str, str]:
         return {key: text for key, field in self._fields.items() if (text := field.value.strip())}
 
-    def _reworded(self, message: str) -> str:
+    def _reworded(self, message: Text) -> str:
         """Whoever gives it the wrong things to export is writing its cell."""
-        return message
+        return str(message)
 
     def _contents(self) -> list[Any]:
         """A panel is taken from among the leaders, where its successor has its place."""
@@ -137,11 +127,10 @@ class ExportPanel(SlowPanel):
 
     def _download(self, step: Step) -> str:
         filled = self._filled()
-        stem = filled.get("stock") or filled.get("title") or str(say("annex", "annexe"))
+        stem = filled.get("stock") or filled.get("title") or str(say("annex"))
         name = file_name(stem, self._format.value)
         label = say(
             "Download {name} ({size} kB)",
-            "Télécharger {name} ({size} ko)",
             name=name,
             size=number(round(len(step.value) / 1000), None),
         )
@@ -151,9 +140,8 @@ class ExportPanel(SlowPanel):
         if titles and not self._items:
             earlier = say(
                 "This annex shows these panels as they were before the page was reloaded: "
-                "{titles}. Run their cells again, save, and prepare it again.",
-                "Cette annexe montre ces panneaux tels qu'ils étaient avant le rechargement de la "
-                "page : {titles}. Relancez leurs cellules, enregistrez, puis recommencez.",
+                "{titles}.",
+                "Run their cells again, save, and prepare it again.",
                 titles=titles,
             )
             cautions.append(paragraph(earlier, "fail"))

@@ -39,7 +39,7 @@ class _Input(Panel):
     def _pages(self, result: Any) -> dict[Text, Page]:
         drawn: dict[Text, Page] = {}
         if isinstance(result, Lengths):
-            drawn[say("Lengths", "Tailles")] = [partial(charts.length_distribution, result)]
+            drawn[say("Lengths")] = [partial(charts.length_distribution, result)]
         return drawn | reading_page(result)
 
 
@@ -50,11 +50,10 @@ class _Hauls(_Input):
     def _sheet(self, result: pd.DataFrame) -> Sheet:
         size = say(
             "{rows} rows were read, with these columns: {names}.",
-            "{rows} lignes ont été lues, avec ces colonnes : {names}.",
             rows=len(result),
             names=list(map(str, result.columns)),
         )
-        first = say("First rows", "Premières lignes")
+        first = say("First rows")
         own = {"year": "year"}  # which `table` would otherwise translate
         preview = partial(table, result.head(_FIRST_ROWS), str(first), digits=None, labels=own)
         return Sheet([paragraph(size)], [], {first: [preview]} | reading_page(result))
@@ -62,55 +61,36 @@ class _Hauls(_Input):
 
 def hauls() -> Panel:
     """A table of hauls or trips."""
-    purpose = say(
-        "One row a haul or trip, zeros included, with its year and its catch or CPUE.",
-        "Une ligne par trait ou par marée, zéros compris, avec l'année et les captures ou la CPUE.",
-    )
+    purpose = say("One row a haul or trip, zeros included, with its year and its catch or CPUE.")
     return _Hauls(HAULS, purpose, HaulSource)
 
 
 def lengths() -> Panel:
     """Numbers of fish by length."""
-    purpose = say(
-        "Numbers of fish by length class, or one row a fish.",
-        "Effectifs par classe de taille, ou une ligne par poisson.",
-    )
-    return _Input(say("Lengths", "Tailles"), purpose, LengthSource)
+    purpose = say("Numbers of fish by length class, or one row a fish.")
+    return _Input(say("Lengths"), purpose, LengthSource)
 
 
 def seasons() -> Panel:
     """Catches and an index within seasons."""
-    purpose = say(
-        "One row a month, week or day, with the catch and an index or effort.",
-        "Une ligne par mois, semaine ou jour, avec les captures et un indice ou l'effort.",
-    )
-    return _Input(say("Fishing seasons", "Saisons de pêche"), purpose, SeasonSource)
+    purpose = say("One row a month, week or day, with the catch and an index or effort.")
+    return _Input(say("Fishing seasons"), purpose, SeasonSource)
 
 
 def catches() -> Panel:
     """The yearly catches that go with hauls. An example's must never be used by oversight."""
 
     def choose() -> Step:
-        raise Waiting(
-            say(
-                "Upload the stock's total catch by year, or choose the index alone.",
-                "Importez les captures totales du stock par année, ou choisissez l'indice seul.",
-            )
-        )
+        raise Waiting(say("Upload the stock's total catch by year, or choose the index alone."))
 
     def none() -> Step:
-        raise Skipped(
-            say(
-                "With no yearly catches, there is an index but no assessment.",
-                "Sans captures annuelles, il y a un indice, mais pas d'évaluation.",
-            )
-        )
+        raise Skipped(say("With no yearly catches, there is an index but no assessment."))
 
     entries = {
-        "choose": (say("Choose…", "Choisir…"), choose),
-        "none": (say("None: the index alone", "Aucune : l'indice seul"), none),
+        "choose": (say("Choose…"), choose),
+        "none": (say("None: the index alone"), none),
     }
-    title = say("Yearly catches", "Captures annuelles")
+    title = say("Yearly catches")
     return DataPanel(None, examples=entries | example_stocks(), title=title)
 
 
@@ -119,8 +99,8 @@ class WithIndex(Panel):
 
     def __init__(self, stock: Panel, index: Panel, *, beside: bool) -> None:
         super().__init__(
-            say("Series to assess", "Séries à évaluer"),
-            say("What the next step is given.", "Ce que reçoit l'étape suivante."),
+            say("Series to assess"),
+            say("What the next step is given."),
         )
         self._stock, self._index = self._follow(stock, "stock"), self._follow(index, "index")
         self._beside = beside
@@ -143,4 +123,4 @@ class WithIndex(Panel):
         )
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("Series", "Séries"): [partial(charts.catch_index, result)]}
+        return {say("Series", context="plural"): [partial(charts.catch_index, result)]}

@@ -24,9 +24,7 @@ from stockbook.panels.framework.downloads import file_name
 
 _INTRODUCTION = say(
     "This is the code of your assessment, with the same seeds. Choose *Run > Run All Cells*, then "
-    "change what you like: the workbench is not affected.",
-    "Voici le code de votre évaluation, avec les mêmes graines. Choisissez *Exécution > Exécuter "
-    "toutes les cellules*, puis modifiez ce que vous voulez : l'atelier n'en sera pas changé.",
+    "change what you like: the workbench is not affected."
 )
 
 
@@ -98,7 +96,7 @@ def link_to(path: Path) -> str:
         'data-commandlinker-command="docmanager:open" '
         f'data-commandlinker-args="{escape(json.dumps({"path": inside}))}"'
     )
-    label = say("Open {name}", "Ouvrir {name}", name=path.name)
+    label = say("Open {name}", name=path.name)
     return (
         f'<a class="sb-download" target="_blank" href="{escape(base)}lab/tree/{quote(inside)}" '
         f"{'' if 'VOILA_REQUEST_URL' in os.environ else command}>{escape(str(label))}</a>"

@@ -8,7 +8,7 @@ from stockbook.annex.export import Annex
 from stockbook.core.errors import DataError
 from stockbook.core.files import open_for_reading
 from stockbook.core.folder import Folder
-from stockbook.core.language import get_language, say, using_language
+from stockbook.core.language import get_language, refusal, using_language
 from stockbook.core.limits import MAX_UNPACKED_BYTES
 from stockbook.core.packing import replace, unpacked
 from stockbook.panels.bench.routes import STEPS
@@ -37,15 +37,11 @@ def _annex(bench: Workbench) -> Annex:
         raise DataError(bench._reason)
     for entry in bench._entries:
         if not entry.panel.ready and entry.panel._state != "skipped":
-            raise DataError(
-                say(
-                    "The step “{step}” has no result, so no annex was written. {reason} Open the "
-                    "assessment in the workbench to put this right.",
-                    "L'étape « {step} » n'a pas de résultat : aucune annexe n'a été écrite. "
-                    "{reason} Ouvrez l'évaluation dans l'atelier pour y remédier.",
-                    step=STEPS[entry.step],
-                    reason=entry.panel._reworded(str(entry.panel._reason)),
-                )
+            raise refusal(
+                "The step “{step}” has no result, so no annex was written. {reason} Open the "
+                "assessment in the workbench to put this right.",
+                step=STEPS[entry.step],
+                reason=entry.panel._reworded(entry.panel._reason),
             )
     annex: Annex = bench._annex._annex_call().value
     return annex

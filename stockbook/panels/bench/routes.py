@@ -23,39 +23,31 @@ from stockbook.panels.methods.glm import glm
 from stockbook.panels.methods.lengths import lengths
 
 STEPS = {
-    "data": say("Data", "Données"),
-    "index": say("Index", "Indice"),
-    "assessment": say("Assessment", "Évaluation"),
-    "diagnostics": say("Diagnostics", "Diagnostics"),
-    "advice": say("Advice", "Avis"),
-    "annex": say("Annex", "Annexe"),
+    "data": say("Data"),
+    "index": say("Index"),
+    "assessment": say("Assessment"),
+    "diagnostics": say("Diagnostics"),
+    "advice": say("Advice"),
+    "annex": say("Annex"),
 }
 _KINDS = {
-    "series": say("Yearly catches and indices", "Captures et indices annuels"),
-    "hauls": say("Hauls or trips, and yearly catches", "Traits ou marées, et captures annuelles"),
-    "lengths": say("Lengths", "Tailles"),
-    "seasons": say("Catches within fishing seasons", "Captures au fil de saisons de pêche"),
+    "series": say("Yearly catches and indices"),
+    "hauls": say("Hauls or trips, and yearly catches"),
+    "lengths": say("Lengths"),
+    "seasons": say("Catches within fishing seasons"),
 }
 _METHODS: dict[str, tuple[Text, Callable[[Panel], Panel]]] = {
     # A panel that follows its sliders cannot wait minutes for NUTS unless it is asked to.
-    "assess": (say("Recommended", "Recommandée"), partial(assess, engine="fast")),
-    "catch_msy": (say("Catch-MSY: no index", "Catch-MSY : sans indice"), catch_msy),
-    "bayes": (say("Bayesian production model", "Modèle global bayésien"), bayes),
-    "fox": (say("Equilibrium production model", "Modèle global à l'équilibre"), fox),
+    "assess": (say("Recommended"), partial(assess, engine="fast")),
+    "catch_msy": (say("Catch-MSY: no index"), catch_msy),
+    "bayes": (say("Bayesian production model"), bayes),
+    "fox": (say("Equilibrium production model"), fox),
 }
-_AS_THEY_ARE = say(
-    "The indices of your data are used as they are.",
-    "Les indices de vos données sont utilisés tels quels.",
-)
-_NO_INDEX = say(
-    "These data need no yearly abundance index.",
-    "Ces données se passent d'indice d'abondance annuel.",
-)
+_AS_THEY_ARE = say("The indices of your data are used as they are.")
+_NO_INDEX = say("These data need no yearly abundance index.")
 _NO_CATCH_LIMIT = say(
     "Lengths give no catch limit. To try a size limit or another effort, choose yield per recruit "
-    "in the Assessment step.",
-    "Les tailles ne donnent pas de limite de captures. Pour essayer une taille minimale ou un "
-    "autre effort, choisissez le rendement par recrue à l'étape Évaluation.",
+    "in the Assessment step."
 )
 
 
@@ -80,21 +72,16 @@ class Choices:
     def __init__(self) -> None:
         methods = {key: label for key, (label, _) in _METHODS.items()}
         self._by_step: dict[str, dict[str, Any]] = {
-            "data": {"data": controls.menu(say("Your data", "Vos données"), _KINDS)},
+            "data": {"data": controls.menu(say("Your data"), _KINDS)},
             "index": {
                 "combine": controls.tick(
-                    say(
-                        "Combine the indices into one, or correct them for creep",
-                        "Combiner les indices en un seul, ou les corriger de la dérive",
-                    )
+                    say("Combine the indices into one, or correct them for creep")
                 )
             },
-            "assessment": {"method": controls.menu(say("Method", "Méthode"), methods)},
+            "assessment": {"method": controls.menu(say("Method"), methods)},
             "advice": {
-                "compare_rules": controls.tick(
-                    say("Compare harvest rules", "Comparer des règles d'exploitation")
-                ),
-                "try_a_tac": controls.tick(say("Try a TAC", "Essayer un TAC")),
+                "compare_rules": controls.tick(say("Compare harvest rules")),
+                "try_a_tac": controls.tick(say("Try a TAC")),
             },
         }
         self.all = {name: each for step in self._by_step.values() for name, each in step.items()}

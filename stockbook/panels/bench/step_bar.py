@@ -12,13 +12,13 @@ from stockbook.panels.framework.panel import State
 
 # A step is in the first of these states that any of its panels is in.
 STATES: dict[State, tuple[str, Text, str]] = {
-    "working": ("…", say("running", "en cours"), "#0072b2"),
-    "failing": ("✗", say("failing", "en échec"), "#c03000"),
-    "outdated": ("↻", say("out of date", "périmé"), "#9a6700"),
-    "to do": ("○", say("to do", "à faire"), "#666"),
-    "caution": ("✓", say("done, with a warning", "fait, avec alerte"), "#9a6700"),
-    "done": ("✓", say("done", "fait"), "#00704f"),
-    "skipped": ("–", say("not needed", "sans objet"), "#888"),
+    "working": ("…", say("running"), "#0072b2"),
+    "failing": ("✗", say("failing"), "#c03000"),
+    "outdated": ("↻", say("out of date"), "#9a6700"),
+    "to do": ("○", say("to do"), "#666"),
+    "caution": ("✓", say("done, with a warning"), "#9a6700"),
+    "done": ("✓", say("done"), "#00704f"),
+    "skipped": ("–", say("not needed"), "#888"),
 }
 _RULES = {
     ".stockbook-panel": "border:none;border-radius:0;padding:0;gap:6px",

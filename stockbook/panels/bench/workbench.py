@@ -12,7 +12,7 @@ from stockbook.core.display import MIME_TYPE, annex_payload, mime_bundle, to_htm
 from stockbook.core.errors import DataError, warn
 from stockbook.core.files import as_path
 from stockbook.core.folder import SETTINGS, Folder
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal, say, verbatim
 from stockbook.panels.bench import notebook
 from stockbook.panels.bench.annex_step import AnnexPanel
 from stockbook.panels.bench.routes import STEPS, Choices, Entry
@@ -27,11 +27,8 @@ from stockbook.panels.framework.saved_work import SavedWork
 from stockbook.panels.framework.slow_panel import SlowPanel, in_background
 
 NAME = "workbench"
-_EXAMPLE = say("Example data: see step 1.", "Données d'exemple : voir l'étape 1.")
-_USE_THE_ANNEX_STEP = say(
-    "The workbench's annex is made in its Annex step.",
-    "L'annexe de l'atelier se prépare à son étape Annexe.",
-)
+_EXAMPLE = say("Example data: see step 1.")
+_USE_THE_ANNEX_STEP = say("The workbench's annex is made in its Annex step.")
 
 
 class Workbench(Panel):
@@ -40,7 +37,7 @@ class Workbench(Panel):
     def __init__(self, folder: Folder, *, recomputes: bool = False) -> None:
         self._folder, self._recomputes = folder, recomputes
         with placed(self._place(NAME)):
-            super().__init__(say("Workbench", "Atelier"), Text("", ""))
+            super().__init__(say("Workbench"), verbatim(""))
         self._choices, self._bar = Choices(), StepBar(self._open_step)
         self._made: dict[str, tuple[Any, Panel]] = {}
         self._entries: list[Entry] = []
@@ -49,11 +46,11 @@ class Workbench(Panel):
         self._is_building = False
 
         self._work = SavedWork(self, folder, self._reload)
-        self._catch_up = controls.button(say("Bring up to date", "Tout mettre à jour"), main=True)
+        self._catch_up = controls.button(say("Bring up to date"), main=True)
         self._on_click(self._catch_up, lambda: in_background(self._bring_up_to_date))
-        self._as_code = controls.button(say("Open as a notebook", "Ouvrir en notebook"))
+        self._as_code = controls.button(say("Open as a notebook"))
         self._on_click(self._as_code, lambda: in_background(self._open_as_notebook))
-        new = self._work.button(say("New", "Nouveau"), lambda: self._work.put_in_place({}))
+        new = self._work.button(say("New"), lambda: self._work.put_in_place({}))
         self._link, self._remark = widgets.HTML(), widgets.HTML()
         self._choice_box, self._body = controls.box([], "choices"), controls.box([])
         self._show_heading()
@@ -167,18 +164,13 @@ class Workbench(Panel):
         def write() -> Text:
             if missing := [e.panel._title for e in self._entries if _is_wanting(e.panel)]:
                 warn(
-                    say(
-                        "These have no current result, and are left out: {titles}.",
-                        "Faute de résultat à jour, sont laissés de côté : {titles}.",
-                        titles=missing,
-                    )
+                    say("These have no current result, and are left out: {titles}.", titles=missing)
                 )
             path = notebook.write_notebook(self._entries, self._title_call(), self._folder)
             self._link.value = notebook.link_to(path)
             controls.show(self._link, self._link.value)
             return say(
                 "The code is in “{path}”.",
-                "Le code est dans « {path} ».",
                 path=path.relative_to(self._folder.path.parent).as_posix(),
             )
 
@@ -266,10 +258,7 @@ class Workbench(Panel):
         if self._folder.read_only:
             told = [
                 paragraph(
-                    say(
-                        "Read only: no change is saved.",
-                        "Lecture seule : aucun changement n'est enregistré.",
-                    ),
+                    say("Read only: no change is saved."),
                     "warn",
                 )
             ]
@@ -328,12 +317,9 @@ def workbench(folder: str | PathLike[str], *, run: bool = False, read_only: bool
 
 def no_assessment_in(path: Any) -> DataError:
     """The error for a folder that no workbench has written."""
-    return DataError(
-        say(
-            "“{path}” holds no workbench's assessment. Give the folder that a workbench "
-            "was opened on, or its zip. For a notebook's panels, give the notebook.",
-            "« {path} » ne contient pas d'évaluation de l'atelier. Donnez le dossier d'un "
-            "atelier, ou son zip. Pour les panneaux d'un notebook, donnez le notebook.",
-            path=path,
-        )
+    return refusal(
+        "“{path}” holds no workbench's assessment.",
+        "Give the folder that a workbench was opened on, or its zip. For a notebook's panels, give "
+        "the notebook.",
+        path=path,
     )

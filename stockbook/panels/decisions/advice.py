@@ -25,22 +25,22 @@ def _changed_fields(rule: Any) -> dict[str, Any]:
 
 _RULES: dict[str, tuple[Text, str, dict[str, Any]]] = {
     "recommended": (
-        say("Recommended", "Recommandée"),
+        say("Recommended"),
         "HockeyStick",
         _changed_fields(DEFAULT_RULE),
     ),
-    "hockey": (say("Standard hockey stick", "Crosse de hockey usuelle"), "HockeyStick", {}),
-    "trend": (say("Trend of the index", "Tendance de l'indice"), "IndexRule", {}),
-    "catch": (say("Constant catch", "Captures constantes"), "ConstantCatch", {}),
-    "effort": (say("Constant effort", "Effort constant"), "ConstantEffort", {}),
+    "hockey": (say("Standard hockey stick"), "HockeyStick", {}),
+    "trend": (say("Trend of the index"), "IndexRule", {}),
+    "catch": (say("Constant catch"), "ConstantCatch", {}),
+    "effort": (say("Constant effort"), "ConstantEffort", {}),
 }
 _LABELS = {key: label for key, (label, *_) in _RULES.items()}
-_OPTIONAL = say("optional", "facultatif")
+_OPTIONAL = say("optional")
 
 
 def rule_menu() -> widgets.Dropdown:
     """The harvest rules that need nothing but the fit."""
-    return controls.menu(say("Rule for the advice", "Règle de l'avis"), _LABELS)
+    return controls.menu(say("Rule for the advice"), _LABELS)
 
 
 def _rule(key: str) -> Call:
@@ -55,7 +55,7 @@ def rule_step(key: str) -> Step:
 
 def interim_field(catch: float | None = None) -> widgets.Text:
     """The catch of the year that falls between the data and the advice."""
-    label = say("Catch of the year under way", "Captures de l'année en cours")
+    label = say("Catch of the year under way")
     return controls.text(label, controls.written(catch, digits=12), hint=_OPTIONAL, decimals=True)
 
 
@@ -64,17 +64,12 @@ class AdvicePanel(Panel):
 
     def __init__(self, fit: Panel) -> None:
         super().__init__(
-            say("Advice", "Avis"),
-            say(
-                "Next year's catch and effort under a harvest rule.",
-                "Les captures et l'effort de l'an prochain, selon une règle d'exploitation.",
-            ),
+            say("Advice"),
+            say("Next year's catch and effort under a harvest rule."),
         )
         self._fit = self._follow(fit, "fit")
         self._rule, self._interim = rule_menu(), interim_field()
-        self._previous = controls.text(
-            say("Catch last advised", "Captures du dernier avis"), hint=_OPTIONAL, decimals=True
-        )
+        self._previous = controls.text(say("Catch last advised"), hint=_OPTIONAL, decimals=True)
         self._for_stock: str | None = None
         self._watch(rule=self._rule, interim_catch=self._interim, previous_advice=self._previous)
         self._open(list(self._named.values()))
@@ -102,9 +97,8 @@ class AdvicePanel(Panel):
             controls.show(self._go_on, True)
             raise Waiting(
                 say(
-                    "The catches typed here were given for “{stock}”. Check them, then go on.",
-                    "Les captures saisies ici l'ont été pour « {stock} ». Vérifiez-les, puis "
-                    "continuez.",
+                    "The catches typed here were given for “{stock}”.",
+                    "Check them, then go on.",
                     stock=self._for_stock,
                 )
             )
@@ -124,21 +118,15 @@ class RuleTestPanel(SlowPanel):
 
     def __init__(self, fit: Panel) -> None:
         super().__init__(
-            say("Harvest rules compared", "Comparaison des règles d'exploitation"),
-            say(
-                "Each rule manages 500 simulated futures of this stock.",
-                "Chaque règle gère 500 avenirs simulés de ce stock.",
-            ),
+            say("Harvest rules compared"),
+            say("Each rule manages 500 simulated futures of this stock."),
         )
         self._fit = self._follow(fit, "fit")
-        self._rules = controls.Ticks(say("Rules", "Règles"))
+        self._rules = controls.Ticks(say("Rules"))
         self._rules.offer(_LABELS, list(_LABELS))
-        self._years = controls.whole_slider(say("Years", "Années"), 20, 6, 30)
+        self._years = controls.whole_slider(say("Years"), 20, 6, 30)
         self._robustness = controls.tick(
-            say(
-                "Also with creep, unreported catch and poor recruitment",
-                "Aussi avec dérive, captures non déclarées et mauvais recrutement",
-            )
+            say("Also with creep, unreported catch and poor recruitment")
         )
         self._watch(rules=self._rules, years=self._years, robustness=self._robustness)
         self._open(list(self._named.values()))
@@ -146,7 +134,7 @@ class RuleTestPanel(SlowPanel):
     def _plan(self) -> Step:
         fit = sound_biomass_fit(self._fit())
         if not self._rules.value:
-            raise Waiting(say("Tick at least one rule.", "Cochez au moins une règle."))
+            raise Waiting(say("Tick at least one rule."))
         return Call(
             "tested",
             "management.evaluate",
@@ -158,8 +146,8 @@ class RuleTestPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Catch and risk", "Captures et risque"): [partial(charts.trade_off, result)],
-            say("Trajectories", "Trajectoires"): [partial(charts.rule_paths, result)],
+            say("Catch and risk"): [partial(charts.trade_off, result)],
+            say("Trajectories"): [partial(charts.rule_paths, result)],
         }
 
 
@@ -167,11 +155,7 @@ def sound_biomass_fit(fit: Step) -> Step:
     """The step, if futures can be drawn from its fit."""
     if not isinstance(fit.value, BiomassFit) or fit.value.verdict == "fail":
         raise Skipped(
-            say(
-                "Futures can be simulated only from a fit that follows biomass and fails no check.",
-                "On ne peut simuler l'avenir qu'à partir d'un ajustement qui suit la biomasse et "
-                "n'échoue à aucun contrôle.",
-            )
+            say("Futures can be simulated only from a fit that follows biomass and fails no check.")
         )
     return fit
 
@@ -181,22 +165,17 @@ class ForecastPanel(SlowPanel):
 
     def __init__(self, fit: Panel) -> None:
         super().__init__(
-            say("Next season", "Prochaine saison"),
-            say(
-                "The quota with which to open the next season, from past recruitments.",
-                "Le quota d'ouverture de la prochaine saison, d'après les recrutements passés.",
-            ),
+            say("Next season"),
+            say("The quota with which to open the next season, from past recruitments."),
         )
         self._fit = self._follow(fit, "fit")
         self._limit = controls.slider(
-            say("Least escapement (% of unfished)", "Échappement minimal (% sans pêche)"),
+            say("Least escapement (% of unfished)"),
             0.4,
             controls.steps(0.8, 0.05, 0.1),
             scale=100,
         )
-        self._risk = controls.slider(
-            say("Risk accepted (%)", "Risque accepté (%)"), 0.05, [0.01, 0.1, 0.2], scale=100
-        )
+        self._risk = controls.slider(say("Risk accepted (%)"), 0.05, [0.01, 0.1, 0.2], scale=100)
         self._watch(limit_share=self._limit, risk=self._risk)
         self._open(list(self._named.values()))
 
@@ -209,8 +188,6 @@ class ForecastPanel(SlowPanel):
             raise Skipped(
                 say(
                     "A quota for the next season needs the Bayesian method, and {n} seasons.",
-                    "Un quota pour la prochaine saison demande la méthode bayésienne, et {n} "
-                    "saisons.",
                     n=FEWEST_SEASONS,
                 )
             )
@@ -223,4 +200,4 @@ class ForecastPanel(SlowPanel):
         )
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("Forecast", "Prévision"): [partial(charts.depletion_forecast, result)]}
+        return {say("Forecast"): [partial(charts.depletion_forecast, result)]}

@@ -24,28 +24,26 @@ from stockbook.panels.framework.settings import Controls, Setting
 class _Manager(Panel):
     def __init__(self, seed: int, years: int) -> None:
         super().__init__(
-            say("Manage a hidden stock", "Gérer un stock caché"),
+            say("Manage a hidden stock"),
             say(
                 "Set the catch of a simulated stock, year by year, and keep it safe. The truth "
-                "comes at the end.",
-                "Fixez les captures d'un stock simulé, année après année, sans le mettre en "
-                "danger. La vérité vient à la fin.",
+                "comes at the end."
             ),
         )
         self._years, self._revealed = years, False
         self._catches: list[float] = []
-        self._seed = controls.text(say("Stock number", "Numéro du stock"), seed)
-        self._catch, self._refusal = controls.text(say("Catch", "Captures")), widgets.HTML()
-        fish = controls.button(say("Take this catch", "Pêcher cette quantité"), main=True)
-        follow = controls.button(say("Take the advised catch", "Pêcher selon l'avis"))
-        give_up = controls.button(say("Give up and see the truth", "Abandonner et voir la vérité"))
-        self._again = controls.button(say("New game", "Nouvelle partie"), main=True)
+        self._seed = controls.text(say("Stock number"), seed)
+        self._catch, self._refusal = controls.text(say("Catch")), widgets.HTML()
+        fish = controls.button(say("Take this catch"), main=True)
+        follow = controls.button(say("Take the advised catch"))
+        give_up = controls.button(say("Give up and see the truth"))
+        self._again = controls.button(say("New game"), main=True)
         self._on_click(fish, self._fish_typed)
         self._on_click(follow, lambda: self._play(self.result.advised))
         self._on_click(give_up, self._play)
         self._on_click(self._again, self._restart)
         self._turn = controls.box([self._catch, self._refusal, fish, follow])
-        self._ending = controls.folded(say("Stop early", "Arrêter avant la fin"), [give_up])
+        self._ending = controls.folded(say("Stop early"), [give_up])
         self._watch(seed=self._seed)
         self._open([self._seed, self._turn, self._ending, self._again])
 
@@ -57,9 +55,7 @@ class _Manager(Panel):
         def moves() -> dict[str, Any]:
             return {"catches": self._catches, "revealed": self._revealed}
 
-        return self._named | {
-            "moves": Setting(moves, restore, say("Years played", "Années jouées"))
-        }
+        return self._named | {"moves": Setting(moves, restore, say("Years played"))}
 
     def _fish_typed(self) -> None:
         try:
@@ -89,14 +85,14 @@ class _Manager(Panel):
         typed = controls.typed_number(self._seed, whole=True)
         seed = whole_number(self._seed.description, typed, 0, 2**63 - 1)
         if over:
-            working = say("Playing the rules…", "Les règles jouent leur partie…")
+            working = say("Playing the rules…")
             write(self._status, [paragraph(working)])
         options = {"seed": seed, "years": self._years, "reveal": self._revealed or None}
         return Call("game", "management.play", self._catches, **options)
 
     def _accept(self, step: Step) -> None:
         game = step.value
-        label = say("Catch for {year} (t)", "Captures pour {year} (t)", year=game.year)
+        label = say("Catch for {year} (t)", year=game.year)
         self._catch.description = str(label)
         self._catch.value = controls.written(round(game.stock.catch.iloc[-1]))
         self._offer_turn(not game.over)
@@ -120,12 +116,10 @@ class _Manager(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         if not result.over:
-            return {say("What is known", "Ce que l'on sait"): [lambda: charts.game(result)]}
-        pages: dict[Text, Page] = {
-            say("The truth", "La vérité"): [lambda: charts.game(result, "truth")]
-        }
+            return {say("What is known"): [lambda: charts.game(result)]}
+        pages: dict[Text, Page] = {say("The truth"): [lambda: charts.game(result, "truth")]}
         if result.scores is not None:
-            pages[say("You and the rules", "Vous et les règles")] = [
+            pages[say("You and the rules")] = [
                 lambda: Passage(result._score_blocks()),
                 lambda: charts.game(result, "rules"),
             ]

@@ -48,12 +48,8 @@ class ProjectionPanel(Panel):
         advice: Panel | None = None,
     ) -> None:
         super().__init__(
-            say("Projections", "Projections"),
-            say(
-                "Set a total allowable catch (TAC), and compare its risk with other catches.",
-                "Fixez un total admissible de captures (TAC), et comparez son risque à celui "
-                "d'autres niveaux de captures.",
-            ),
+            say("Projections"),
+            say("Set a total allowable catch (TAC), and compare its risk with other catches."),
         )
         self._fit, self._options = self._follow(fit, "fit"), options
         self._advised = advice and self._follow(advice, "advice")
@@ -66,16 +62,14 @@ class ProjectionPanel(Panel):
         # The field holds the last interim year, which is the one still in doubt.
         *self._settled, interim = interim_catches(options.pop("interim_catch", None)) or [None]  # type: ignore[list-item]
         self._data: str | None = None
-        self._tac = controls.slider(say("TAC", "TAC"), 0.0, [])
+        self._tac = controls.slider(say("TAC"), 0.0, [])
         self._years = controls.whole_slider(
-            say("Years ahead", "Années de projection"),
+            say("Years ahead"),
             whole_number("years", years, 1, MOST_YEARS),
             1,
             15,
         )
-        self._steps = controls.whole_slider(
-            say("Years to reach the TAC", "Années pour atteindre le TAC"), 1, 1, 5
-        )
+        self._steps = controls.whole_slider(say("Years to reach the TAC"), 1, 1, 5)
         self._interim = interim_field(interim)
         self._rule = rule_menu()
         own = {} if advice else {"interim_catch": self._interim, "rule": self._rule}
@@ -101,7 +95,7 @@ class ProjectionPanel(Panel):
             top = 1.5 * max(float(catch.max()), tac)
             stops = controls.steps(top, 10 ** math.floor(math.log10(top / 40)))
             controls.offer(self._tac, controls.slider_labels(stops, tac), tac)
-            self._tac.description = controls.plain(say("TAC ({u})", "TAC ({u})", u=fit.stock.unit))
+            self._tac.description = controls.plain(say("TAC ({u})", u=fit.stock.unit))
         others = self._catches
         if others is None:
             others = [_rounded(share * last) for share in _SHARES_OF_LAST_CATCH]
@@ -130,12 +124,10 @@ class ProjectionPanel(Panel):
         sheet = super()._sheet(result)
         if result.verdict != "fail":
             odds = result.summary().loc[catch_key(self._chosen)]
-            by_steps = say(" reached in {n} years", " atteint en {n} ans", n=self._steps.value)
+            by_steps = say(" reached in {n} years", n=self._steps.value)
             finding = say(
                 "With a TAC of {tac} {unit}{how}, the probability of being in the green (B ≥ Bmsy "
                 "and F ≤ Fmsy) in {year} is {green}, and that of collapse is {collapse}.",
-                "Avec un TAC de {tac} {unit}{how}, la probabilité d'être dans le vert (B ≥ Bpme "
-                "et F ≤ Fpme) en {year} est de {green}, et celle d'un effondrement de {collapse}.",
                 how=by_steps if self._steps.value > 1 else "",
                 tac=number(self._tac.value, None),
                 unit=result.unit,
@@ -158,13 +150,13 @@ class ProjectionPanel(Panel):
             )
         except DataError as error:
             return paragraph(error.text, "warn")
-        lead = say("Advice.", "Avis.")
+        lead = say("Advice.")
         return paragraph(sentences([lead, advice.sentence, advice.rule]))
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Kobe II matrix", "Matrice de Kobe II"): [partial(charts.kobe_matrix, result)],
-            say("Trajectories", "Trajectoires"): [partial(charts.projection, result)],
+            say("Kobe II matrix"): [partial(charts.kobe_matrix, result)],
+            say("Trajectories"): [partial(charts.projection, result)],
         }
 
 

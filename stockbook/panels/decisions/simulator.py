@@ -24,50 +24,47 @@ from stockbook.production.labels import quantity_labels
 
 _HISTORIES = {
     "rising": (
-        say("Effort keeps rising", "Effort toujours croissant"),
+        say("Effort keeps rising"),
         controls.steps(2.5, 0.1, 0.2),
     ),
     "recovery": (
-        say("Effort rises, then is cut", "Effort croissant, puis réduit"),
+        say("Effort rises, then is cut"),
         [*controls.steps(2.6, 0.2, 0.2), 2.6, 2.6, *[0.5] * 10],
     ),
-    "steady": (say("Steady effort", "Effort constant"), [1.0] * 24),
-    "unfished": (say("Unfished: you decide", "Stock vierge : à vous de pêcher"), []),
+    "steady": (say("Steady effort"), [1.0] * 24),
+    "unfished": (say("Unfished: you decide"), []),
 }
 _METHODS: dict[str, tuple[Text, str, dict[str, Any]]] = {
-    "equilibrium": (say("Equilibrium", "À l'équilibre"), "fit_production", {"reference_years": 1}),
+    "equilibrium": (say("Equilibrium", context="state"), "fit_production", {"reference_years": 1}),
     "dynamic": (
-        say("Dynamic", "Dynamique"),
+        say("Dynamic"),
         "fit_production",
         {"method": "dynamic", "replicates": 200},
     ),
-    "bayes": (say("Bayesian", "Bayésienne"), "bayes_production", {"seed": 1}),
-    "catch_msy": (say("Catch-MSY", "Catch-MSY"), "catch_msy", {"seed": 1}),
+    "bayes": (say("Bayesian", context="feminine"), "bayes_production", {"seed": 1}),
+    "catch_msy": (say("Catch-MSY"), "catch_msy", {"seed": 1}),
 }
 _STOCK_SLIDERS = {
     "K": (
-        say("Carrying capacity, K (t)", "Capacité de charge, K (t)"),
+        say("Carrying capacity, K (t)"),
         controls.steps(2e5, 5e3, 5e3),
     ),
-    "Fmsy": (say("Fmsy", "Fpme"), controls.steps(0.32, 0.01, 0.05)),
-    "sigma_process": (say("Process error", "Erreur de processus"), controls.steps(0.3, 0.01)),
-    "sigma": (say("Observation error", "Erreur d'observation"), controls.steps(0.6, 0.01)),
+    "Fmsy": (say("Fmsy"), controls.steps(0.32, 0.01, 0.05)),
+    "sigma_process": (say("Process error"), controls.steps(0.3, 0.01)),
+    "sigma": (say("Observation error"), controls.steps(0.6, 0.01)),
 }
 
 
 class _Assessment(SlowPanel):
     def __init__(self, simulator: "_Simulator", method: str, run: bool) -> None:
         super().__init__(
-            say("Assessment of the simulated stock", "Évaluation du stock simulé"),
-            say(
-                "The method sees only the catches and the index. Does it find the truth?",
-                "La méthode ne voit que les captures et l'indice. Retrouve-t-elle la vérité ?",
-            ),
-            say("Assess", "Évaluer"),
+            say("Assessment of the simulated stock"),
+            say("The method sees only the catches and the index. Does it find the truth?"),
+            say("Assess"),
         )
         self._simulator, self._stock = simulator, self._follow(simulator, "stock")
         labels = {key: label for key, (label, *_) in _METHODS.items()}
-        self._method = controls.menu(say("Method", "Méthode"), labels, method)
+        self._method = controls.menu(say("Method"), labels, method)
         self._shape = shape_menu("fox")
         self._watch(method=self._method, shape=self._shape)
         self._open([self._method, self._shape], run=run)
@@ -82,13 +79,10 @@ class _Assessment(SlowPanel):
         truth = self._simulator.truth
         compared = result.summary().loc[["MSY", "B_Bmsy", "F_Fmsy"]]
         compared.insert(0, "truth", truth.iloc[-1])
-        labels = quantity_labels(result.stock.unit) | {"truth": say("Truth", "Vérité")}
-        caption = say(
-            "Simulated stock: the truth in the last year, and its estimate",
-            "Stock simulé : la vérité la dernière année, et son estimation",
-        )
+        labels = quantity_labels(result.stock.unit) | {"truth": say("Truth")}
+        caption = say("Simulated stock: the truth in the last year, and its estimate")
         return {
-            say("Against the truth", "Face à la vérité"): [
+            say("Against the truth"): [
                 lambda: table(
                     compared, str(caption), labels={k: str(v) for k, v in labels.items()}
                 ),
@@ -100,32 +94,25 @@ class _Assessment(SlowPanel):
 class _Simulator(Panel):
     def __init__(self, effort: Any, method: str, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Simulator", "Simulateur"),
-            say(
-                "Fish a stock whose true state is known, then try to assess it.",
-                "Pêchez un stock dont l'état réel est connu, puis tentez de l'évaluer.",
-            ),
+            say("Simulator"),
+            say("Fish a stock whose true state is known, then try to assess it."),
         )
         one_of("method", method, _METHODS)
         self._histories = dict(_HISTORIES)
         if not isinstance(effort, str):
-            own = say("From the notebook", "Celui du notebook"), np.ravel(effort).tolist()
+            own = say("From the notebook", context="a choice"), np.ravel(effort).tolist()
             self._histories, effort = {"given": own} | self._histories, "given"
         labels = {key: label for key, (label, _) in self._histories.items()}
-        self._history = controls.menu(
-            say("History of the fishery", "Passé de la pêcherie"), labels, effort, name="effort"
-        )
+        self._history = controls.menu(say("History of the fishery"), labels, effort, name="effort")
         self._added: list[list[float]] = []
         self._effort = controls.slider(
-            say("Next effort (1 = effort at MSY)", "Prochain effort (1 = effort à la PME)"),
+            say("Next effort (1 = effort at MSY)"),
             1.0,
             controls.steps(3, 0.1),
         )
-        self._years = controls.whole_slider(
-            say("For how many years", "Pendant combien d'années"), 5, 1, 10
-        )
-        self._fish = controls.button(say("Fish", "Pêcher"), main=True)
-        self._undo = controls.button(say("Undo", "Annuler"))
+        self._years = controls.whole_slider(say("For how many years"), 5, 1, 10)
+        self._fish = controls.button(say("Fish"), main=True)
+        self._undo = controls.button(say("Undo"))
         self._on_click(
             self._fish, lambda: self._set([*self._added, [self._effort.value] * self._years.value])
         )
@@ -140,7 +127,7 @@ class _Simulator(Panel):
         biology = [*self._sliders.values(), self._shape, self._seed]
         self._watch(**self._sliders, shape=self._shape, seed=self._seed)
         buttons = controls.box([self._fish, self._undo], "row")
-        true_stock = controls.folded(say("The true stock", "Le vrai stock"), biology)
+        true_stock = controls.folded(say("The true stock"), biology)
         self._open([self._history, self._effort, self._years, buttons, true_stock])
         self.assessment: Panel = _Assessment(self, method, run)
         self._widget.children += (self.assessment._widget,)
@@ -155,7 +142,7 @@ class _Simulator(Panel):
         def write(added: list[list[float]]) -> None:
             self._added = [list(map(float, years)) for years in added]
 
-        fished = Setting(lambda: self._added, write, say("Years fished", "Années de pêche"))
+        fished = Setting(lambda: self._added, write, say("Years fished"))
         return {"history": self._history, "fished": fished} | self._named
 
     def _set(self, added: list[list[float]]) -> None:
@@ -167,12 +154,7 @@ class _Simulator(Panel):
         past = self._histories[self._history.value][1]
         effort = [*past, *(each for years in self._added for each in years)]
         if not effort:
-            raise Waiting(
-                say(
-                    "Nobody has fished yet. Set an effort, then press Fish.",
-                    "Personne n'a encore pêché. Réglez un effort, puis cliquez sur Pêcher.",
-                )
-            )
+            raise Waiting(say("Nobody has fished yet.", "Set an effort, then press Fish."))
         simulation = Call(
             "simulation",
             "production.simulate_stock",
@@ -188,8 +170,6 @@ class _Simulator(Panel):
         sheet = super()._sheet(result)
         landed = say(
             "{years} years fished. The catch of {year} was {catch} t, and the total is {total} t.",
-            "{years} années de pêche. Les captures de {year} sont de {catch} t, pour un total de "
-            "{total} t.",
             years=len(result.years),
             year=result.years[-1],
             catch=result.catch.iloc[-1],
@@ -199,9 +179,7 @@ class _Simulator(Panel):
         return sheet
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {
-            say("What is observed", "Ce que l'on observe"): [partial(charts.catch_index, result)]
-        }
+        return {say("What is observed"): [partial(charts.catch_index, result)]}
 
     def _annexed(self) -> list[dict[str, Any]]:
         return super()._annexed() + (self.assessment._annexed() if self.assessment.ready else [])

@@ -187,7 +187,7 @@ def fingerprint(value: Any) -> str:
 
 
 def _content_digest(value: Any) -> str:
-    encoder = Encoder()
+    encoder = Encoder(for_hashing=True)
     try:
         digest = hashlib.sha256(json.dumps(encoder.encode(value)).encode())
     except DataError:  # not data, but a tool such as an executor
@@ -216,18 +216,11 @@ class Script:
         for step in steps:
             if isinstance(step, Given) and step not in spelled:
                 spelled[step] = self._free_name(step.name)
-                remark = say(
-                    "{name} is the object given to the panel.",
-                    "{name} est l'objet donné au panneau.",
-                    name=spelled[step],
-                )
+                remark = say("{name} is the object given to the panel.", name=spelled[step])
                 lines.append(f"# {remark}")
             elif isinstance(step, File):
                 spelled[step] = _literal(self._path_to(step), {})
-                remark = say(
-                    "Put a copy of the uploaded file beside the notebook.",
-                    "Placez une copie du fichier importé à côté du notebook.",
-                )
+                remark = say("Put a copy of the uploaded file beside the notebook.")
                 lines += [f"# {remark}"] * (step.path is None)
             elif isinstance(step, Part):
                 ending = f"[{_literal(step.key, {})}]" if step.is_item else f".{step.key}"

@@ -8,8 +8,7 @@ import ipywidgets as widgets
 import traitlets
 
 from stockbook.core.arguments import one_of, real_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, format_number, get_language, say
+from stockbook.core.language import Text, format_number, get_language, refusal, say
 
 Labels = Mapping[Any, Text | str]
 
@@ -159,14 +158,12 @@ def typed_number(
             typed.replace(",", ".") if get_language() == "fr" else typed
         )
     except ValueError:
-        raise DataError(
-            say(
-                "{label}: “{typed}” cannot be read. Type a number such as {example}.",
-                "{label} : « {typed} » est illisible. Tapez un nombre tel que {example}.",
-                label=field.description,
-                typed=part or field.value,
-                example="12" if whole else say("0.25 or 12000", "0,25 ou 12000"),
-            )
+        raise refusal(
+            "{label}: “{typed}” cannot be read.",
+            "Type a number such as {example}.",
+            label=field.description,
+            typed=part or field.value,
+            example="12" if whole else say("0.25 or 12000"),
         ) from None
 
 

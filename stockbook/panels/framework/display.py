@@ -26,16 +26,13 @@ from stockbook.panels.framework.look import Piece, explained, hint, write
 
 Page = Sequence[Callable[[], Any]]
 
-_TABLES, _CHECKS, _CODE = say("Tables", "Tableaux"), say("Checks", "Contrôles"), say("Code", "Code")
-_DRAWING = say("Drawing…", "Tracé en cours…")
-_OUTDATED = say("Out of date.", "Résultat périmé.")
-_SAVE_TABLE = say("Download this table for Excel", "Télécharger ce tableau pour Excel")
-_ALL = say("All the figures (Excel)", "Tous les chiffres (Excel)")
-_SAVE_ALL = say(
-    "Download every table of this result, including those not shown",
-    "Télécharger tous les tableaux de ce résultat, même ceux qui ne sont pas affichés",
-)
-_SAVE_CHART = say("Download this chart as an image", "Télécharger ce graphique en image")
+_TABLES, _CHECKS, _CODE = say("Tables"), say("Checks"), say("Code")
+_DRAWING = say("Drawing…")
+_OUTDATED = say("Out of date.")
+_SAVE_TABLE = say("Download this table for Excel")
+_ALL = say("All the figures (Excel)")
+_SAVE_ALL = say("Download every table of this result, including those not shown")
+_SAVE_CHART = say("Download this chart as an image")
 
 
 @dataclass
@@ -55,7 +52,7 @@ class Display:
     as it is shown on screen.
     """
 
-    def __init__(self, held: Callable[[], Any], reword: Callable[[str], str]) -> None:
+    def __init__(self, held: Callable[[], Any], reword: Callable[[Text], str]) -> None:
         self._held, self._reword = held, reword
         self._findings, self._notes, self._tabs = widgets.HTML(), widgets.HTML(), widgets.Tab()
         self._areas: dict[str, widgets.HTML] = {}
@@ -84,7 +81,7 @@ class Display:
         write(self._findings, self._reworded(findings))
         write(self._notes, self._reworded(notes))
 
-        checks = [each for each in tables if each.caption.startswith(str(_CHECKS))]
+        checks = [each for each in tables if each.role == "checks"]
         others = [each for each in tables if each not in checks]
         contents = dict.fromkeys(self._pages, hint(_DRAWING))
         for title, group in ((_TABLES, others), (_CHECKS, checks)):
@@ -223,21 +220,16 @@ def _sorted(blocks: Sequence[Block]) -> tuple[list[Block], list[Table], list[Blo
     return [each for each in texts if each not in notes], tables, notes
 
 
-def _reworded(block: Block, reword: Callable[[str], str]) -> Block:
-    if isinstance(block, Paragraph):
-        return replace(block, text=reword(block.text))
+def _reworded(block: Block, reword: Callable[[Text], str]) -> Block:
+    if isinstance(block, Paragraph) and block.message:
+        return replace(block, text=reword(block.message))
     if not isinstance(block, Table) or not block.values:
         return block
     rows = [
-        [reword(cell) if _is_ours(raw) else cell for cell, raw in zip(*row, strict=True)]
+        [reword(raw) if isinstance(raw, Text) else cell for cell, raw in zip(*row, strict=True)]
         for row in zip(block.rows, block.values, strict=True)
     ]
     return replace(block, rows=rows)
-
-
-def _is_ours(value: Any) -> bool:
-    """A user's words are the same in both languages."""
-    return isinstance(value, Text) and value.en != value.fr
 
 
 def _everything(result: Result) -> tuple[str, bytes]:

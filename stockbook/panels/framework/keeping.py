@@ -15,7 +15,7 @@ from stockbook.panels.framework.calls import Call, File, Step, fingerprint
 from stockbook.panels.framework.settings import Controls, restore, settings_of
 
 _CELL_CODE = "(cell)"
-_NOT_KEPT = say("Your work is not being saved.", "Votre travail n'est pas enregistré.")
+_NOT_KEPT = say("Your work is not being saved.")
 
 
 @dataclass

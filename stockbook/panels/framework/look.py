@@ -104,10 +104,8 @@ def explained(error: Exception) -> Text:
     if isinstance(error, DataError):
         return error.text
     return say(
-        "stockbook could not do this ({kind}: {error}). Your settings are kept: try others, and "
-        "please report this message.",
-        "stockbook n'a pas pu faire ce calcul ({kind} : {error}). Vos réglages sont conservés : "
-        "essayez-en d'autres, et merci de signaler ce message.",
+        "stockbook could not do this ({kind}: {error}).",
+        "Your settings are kept: try others, and please report this message.",
         kind=type(error).__name__,
         error=str(error)[:500],
     )

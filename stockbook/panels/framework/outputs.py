@@ -26,29 +26,18 @@ _ONE_OF_THE_TWO = (
     f"<style>{_OUTPUT}:has(.stockbook-panel) + {_OUTPUT}:has(.sb-last),"
     f"{_OUTPUT}:not(:has(.stockbook-panel)):has(+ {_OUTPUT} .sb-last){{display:none}}</style>"
 )
-_LAST_RESULT = say(
-    "This is the panel's last result. To use it again, choose Run > Run All Cells.",
-    "Voici le dernier résultat de ce panneau. Pour le reprendre, choisissez Exécution > Exécuter "
-    "toutes les cellules.",
-)
+_LAST_RESULT = say("This is the panel's last result. To use it again, choose Run > Run All Cells.")
 _REPLACED = say(
     "This panel has been replaced by a newer one, and its changes are no longer kept. Run this "
-    "cell again.",
-    "Ce panneau a été remplacé par un plus récent, et ses changements ne sont plus enregistrés. "
-    "Relancez cette cellule.",
+    "cell again."
 )
 _RELOADED = say(
     "The page was reloaded. Your work is kept and annexes are right, but the notebook's own file "
-    "shows an earlier result: run this cell again before you send it to anyone.",
-    "La page a été rechargée. Votre travail est enregistré et les annexes sont justes, mais le "
-    "fichier du notebook montre un résultat antérieur : relancez cette cellule avant de l'envoyer.",
+    "shows an earlier result: run this cell again before you send it to anyone."
 )
 _RELOADED_AND_UNKEPT = say(
     "The page was reloaded, so the notebook no longer records this panel's changes, and its annex "
-    "would show an earlier result. Run this cell again. The Code tab has your settings.",
-    "La page a été rechargée : le notebook n'enregistre plus les changements de ce panneau, et son "
-    "annexe montrerait un résultat antérieur. Relancez cette cellule. L'onglet Code contient vos "
-    "réglages.",
+    "would show an earlier result. Run this cell again. The Code tab has your settings."
 )
 _NO_BANNER = b'<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>'
 
@@ -155,14 +144,9 @@ def _banner(still: str) -> bytes:
     """An image, since it is the only file that a notebook's output can show from outside."""
     findings = re.split("<img|<svg|<details", still)[0].replace("</div>", "\n")
     paragraphs = [
-        str(
-            say(
-                "The last result is newer than this notebook:",
-                "Le dernier résultat est plus récent que ce notebook :",
-            )
-        ),
+        str(say("The last result is newer than this notebook:")),
         *html.unescape(re.sub("<[^>]*>", "", findings)).splitlines(),
-        str(say("What follows is out of date.", "Ce qui suit est périmé.")),
+        str(say("What follows is out of date.")),
     ]
     lines = [line for text in paragraphs for line in textwrap.wrap(text, 105)]
     rows = "".join(

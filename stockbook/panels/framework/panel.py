@@ -14,6 +14,7 @@ from stockbook.core.display import MIME_TYPE, annex_payload, mime_bundle, to_htm
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, get_language, say, using_language
 from stockbook.core.result import Result
+from stockbook.core.wording import naming_controls
 from stockbook.panels.framework.calls import Given, Step, lineage, script
 from stockbook.panels.framework.controls import box, button, show
 from stockbook.panels.framework.display import Display, Page, Sheet
@@ -21,7 +22,6 @@ from stockbook.panels.framework.keeping import Keeper
 from stockbook.panels.framework.look import explained, heading_markup, write
 from stockbook.panels.framework.outputs import Copies
 from stockbook.panels.framework.settings import Controls
-from stockbook.panels.framework.wording import naming_controls
 
 State = Literal["done", "caution", "failing", "outdated", "working", "to do", "skipped"]
 
@@ -57,13 +57,13 @@ class Panel:
         self._outside: list[Callable[[], bool]] = []  # each says whether an input has changed
         self._left_behind: Text | None = None
         self._current: Step | None = None
-        self._reason = say("Press Run.", "Cliquez sur Lancer.")
+        self._reason = say("Press Run.")
         self._lack: State = "to do"
         self._has_run = self._keeper.has_results
         self._updating = self._visible = self._is_drawn = False
         self._host: Panel | None = None  # the panel that this one is shown inside
         self._copies, self._notice = Copies(self._keeper), widgets.HTML()
-        self._go_on = button(say("Go on with these settings", "Continuer avec ces réglages"))
+        self._go_on = button(say("Go on with these settings"))
         self._on_click(self._go_on, self._changed)
         self._after_change: list[Callable[[], Any]] = []
 
@@ -133,10 +133,8 @@ class Panel:
         if leader in self._lost:
             raise Waiting(
                 say(
-                    "The panel “{title}” that this one followed is no longer in the notebook. Run "
-                    "this cell again.",
-                    "Le panneau « {title} » que suivait celui-ci n'est plus dans le notebook. "
-                    "Relancez cette cellule.",
+                    "The panel “{title}” that this one followed is no longer in the notebook.",
+                    "Run this cell again.",
                     title=leader._title,
                 )
             )
@@ -147,7 +145,6 @@ class Panel:
         raise Waiting(
             say(
                 "Waiting for the panel “{title}”, which has no current result.",
-                "En attente du panneau « {title} », qui n'a pas de résultat à jour.",
                 title=leader._first_wanting()._title,
             )
         )
@@ -270,7 +267,7 @@ class Panel:
             except Exception as error:
                 self._fail(error)
             except KeyboardInterrupt:
-                self._withhold(say("Interrupted.", "Calcul interrompu."), "warn")
+                self._withhold(say("Interrupted.", context="a computation"), "warn")
                 raise
 
     def _update(self) -> None:
@@ -301,10 +298,9 @@ class Panel:
         labels = self._labels()
         return say(
             "These saved settings no longer apply, since a file is missing or the data have "
-            "changed: {names}. Check the controls, then go on.",
-            "Ces réglages enregistrés ne s'appliquent plus, car un fichier manque ou les données "
-            "ont changé : {names}. Vérifiez les réglages, puis continuez.",
-            names=[say("“{name}”", "« {name} »", name=labels.get(name, name)) for name in names],
+            "changed: {names}.",
+            "Check the controls, then go on.",
+            names=[say("“{name}”", name=labels.get(name, name)) for name in names],
         )
 
     def _own(self, last: Step) -> list[Step]:
@@ -328,7 +324,7 @@ class Panel:
         self._current, self._reason = None, reason
         self._lack = lack or ("outdated" if self._has_run else "to do")
         self._display.fade()
-        write(self._status, [paragraph(self._reworded(str(reason)), tone)])
+        write(self._status, [paragraph(self._reworded(reason), tone)])
         self._announce()
 
     def _announce(self) -> None:
@@ -367,7 +363,6 @@ class Panel:
     def _no_result(self) -> Text:
         return say(
             "The panel “{title}” has no current result. {reason}",
-            "Le panneau « {title} » n'a pas de résultat à jour. {reason}",
             title=self._title,
             reason=self._reason,
         )
@@ -378,7 +373,7 @@ class Panel:
         described = {n: getattr(c, "description", "") for n, c in self._controls().items()}
         return {name: label for name, label in described.items() if label}
 
-    def _reworded(self, message: str) -> str:
+    def _reworded(self, message: Text) -> str:
         return naming_controls(message, self._labels())
 
     def _redraw(self) -> None:
@@ -399,8 +394,8 @@ class Panel:
         """Those raised by this panel's own calls, unless the result already tells them."""
         told = [getattr(block, "text", "") for block in blocks]
         told += [cell for block in blocks for row in getattr(block, "rows", ()) for cell in row]
-        raised = dict.fromkeys(str(text) for step in self._own(last) for text in step.warnings)
-        return [paragraph(text, "warn") for text in raised if text not in told]
+        raised = dict.fromkeys(text for step in self._own(last) for text in step.warnings)
+        return [paragraph(text, "warn") for text in raised if str(text) not in told]
 
     def _annexed(self) -> list[dict[str, Any]]:
         if self._current is None:
@@ -421,7 +416,7 @@ class Panel:
     def _still(self) -> str:
         """The result as a reopened notebook shows it."""
         if self._current is None:
-            return to_html([paragraph(self._reworded(str(self._no_result())), "warn")])
+            return to_html([paragraph(self._reworded(self._no_result()), "warn")])
         self._draw()
         return self._status.value + self._display.still()
 

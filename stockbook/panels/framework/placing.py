@@ -131,8 +131,6 @@ def _mark_if_left_behind(made: _Made, cell: Any) -> None:
         ]
         reason = say(
             "A cell above has changed “{names}”, which this panel was given. Run this cell again.",
-            "Une cellule plus haut a changé « {names} », que ce panneau a reçu. Relancez cette "
-            "cellule.",
             names=names,
         )
         if made.panel._left_behind != (reason if names else None):

@@ -14,7 +14,7 @@ from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.downloads import Downloader, file_name
 from stockbook.panels.framework.panel import Panel
 
-SAVED_WORK = say("Saved work", "Travail enregistré")
+SAVED_WORK = say("Saved work")
 
 
 class SavedWork:
@@ -23,11 +23,9 @@ class SavedWork:
     def __init__(self, panel: Panel, folder: Folder, reload: Callable[[], Any]) -> None:
         self._panel, self._folder, self._reload = panel, folder, reload
         self._downloader, self._said = Downloader(), widgets.HTML()
-        self.download = self.button(say("Download the zip", "Télécharger le zip"), self._pack)
-        self.upload = controls.upload_button(
-            say("Open a zip", "Ouvrir un zip"), [".zip"], self._uploaded
-        )
-        self.earlier = controls.menu(say("Go back to", "Revenir à"), {})
+        self.download = self.button(say("Download the zip"), self._pack)
+        self.upload = controls.upload_button(say("Open a zip"), [".zip"], self._uploaded)
+        self.earlier = controls.menu(say("Go back to"), {})
         self.earlier.observe(self._go_back, "value")
         self.box = controls.box([self._said, self._downloader])
         self._list_earlier()
@@ -73,16 +71,12 @@ class SavedWork:
         if aside is None:
             return None
         return say(
-            "The work that was here is kept as “{name}”, in the menu “Go back to”.",
-            "Le travail qui était ici est conservé sous « {name} », dans le menu « Revenir à ».",
-            name=aside.name,
+            "The work that was here is kept as “{name}”, in the menu “Go back to”.", name=aside.name
         )
 
     def _list_earlier(self) -> None:
         states = {path: path.name for path in earlier_states(self._folder)}
-        controls.offer(
-            self.earlier, {None: say("Earlier work…", "Travail antérieur…"), **states}, None
-        )
+        controls.offer(self.earlier, {None: say("Earlier work…"), **states}, None)
         controls.show(self.earlier, states)
 
     @classmethod
@@ -104,22 +98,14 @@ class SavedWork:
             panel._refresh()
 
         work = cls(panel, keeper.folder, reload)
-        again = work.button(
-            say("Start again", "Recommencer"), lambda: panel._read_again(forget=True)
-        )
+        again = work.button(say("Start again"), lambda: panel._read_again(forget=True))
         earlier = work.button(
-            say(
-                "Restore the settings made before this cell was edited",
-                "Reprendre les réglages faits avant la modification de cette cellule",
-            ),
+            say("Restore the settings made before this cell was edited"),
             restore,
         )
         where = say(
             "Every change is kept in the folder “{name}”, beside the notebook. On Binder, download "
             "it before you leave. “Start again” sets this panel back to what its cell says.",
-            "Chaque changement est enregistré dans le dossier « {name} », à côté du notebook. Sur "
-            "Binder, téléchargez-le avant de partir. « Recommencer » ramène ce panneau à ce que "
-            "dit sa cellule.",
             name=keeper.folder.path.name,
         )
         buttons = controls.box([work.download, work.upload, again], "row")
@@ -129,10 +115,7 @@ class SavedWork:
 
         def show_state() -> None:
             controls.show(earlier, keeper.for_other_code)
-            own = say(
-                "Saved work: your settings, not the cell's, are in force",
-                "Travail enregistré : vos réglages remplacent ceux de la cellule",
-            )
+            own = say("Saved work: your settings, not the cell's, are in force")
             folded.titles = (
                 str(
                     own

@@ -15,8 +15,8 @@ from stockbook.panels.framework.calls import Call, Step
 from stockbook.panels.framework.controls import box, button, show
 from stockbook.panels.framework.panel import Panel
 
-RUN = say("Run", "Lancer")
-_WORKING = say("Working…", "Calcul en cours…")
+RUN = say("Run")
+_WORKING = say("Working…")
 
 # Compiling is not thread-safe, and a run that was stopped goes on until it next reports progress.
 _ONE_AT_A_TIME = threading.Lock()
@@ -48,7 +48,7 @@ class SlowPanel(Panel):
         self._action, self._is_planned = action, False
         self._job: _Job | None = None
         self._run_button = button(action, main=True)
-        self._stop_button = button(say("Stop", "Arrêter"))
+        self._stop_button = button(say("Stop"))
         self._buttons = box([self._run_button, self._stop_button], "row")
         self._progress = widgets.FloatProgress(min=0, max=1)
         self._on_click(self._run_button, self._start)
@@ -100,15 +100,10 @@ class SlowPanel(Panel):
         if self._has_run:
             reason = say(
                 "Out of date: the settings or the data have changed. Press {action}.",
-                "Résultat périmé : les réglages ou les données ont changé. Cliquez sur {action}.",
                 action=self._action,
             )
         else:
-            reason = say(
-                "Check the settings, then press {action}.",
-                "Vérifiez les réglages, puis cliquez sur {action}.",
-                action=self._action,
-            )
+            reason = say("Check the settings, then press {action}.", action=self._action)
         self._withhold(reason, "warn" if self._has_run else "plain")
 
     def _finished(self) -> Step:
@@ -148,11 +143,7 @@ class SlowPanel(Panel):
     def _stop(self) -> None:
         if self._job:
             self._set_job(None)
-            reason = say(
-                "Stopped. Press {action} to start again.",
-                "Calcul arrêté. Cliquez sur {action} pour recommencer.",
-                action=self._action,
-            )
+            reason = say("Stopped. Press {action} to start again.", action=self._action)
             self._withhold(reason, "warn")
 
     def _work(self, job: _Job) -> None:

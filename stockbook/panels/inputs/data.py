@@ -5,7 +5,7 @@ from typing import Any
 
 from stockbook import charts
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say, sentences
+from stockbook.core.language import Text, say, say_remedy, sentences
 from stockbook.data import datasets
 from stockbook.data.stock_reading.stocks import guess_columns
 from stockbook.panels.framework import controls
@@ -22,7 +22,7 @@ def example_stocks() -> dict[str, Any]:
     """The shipped stocks, as a `Source` lists them."""
     return {
         name: (
-            say("Example: {name}", "Exemple : {name}", name=name),
+            say("Example: {name}", name=name),
             partial(Call, "stock", "datasets.load", name),
         )
         for name in datasets.names()
@@ -33,27 +33,23 @@ class StockSource:
     """A `Source` of stocks, with the controls that say which column of a file is which."""
 
     def __init__(self, panel: Panel, name: str, given: Any, examples: Any = None) -> None:
-        self.source = Source(
-            panel, say("Data", "Données"), name, given, examples or example_stocks()
-        )
-        self.stock = controls.menu(say("Stock", "Stock"), {})
-        self.year = controls.menu(say("Year column", "Colonne des années"), {})
-        self.catch = controls.Ticks(
-            say("Catch columns, added up", "Colonnes de captures, additionnées")
-        )
-        self.index = controls.Ticks(say("Index columns", "Colonnes d'indices d'abondance"))
-        self.name = controls.text(say("Name of the stock", "Nom du stock"), hint=AUTOMATIC)
-        self.unit = controls.text(say("Unit of the catch", "Unité des captures"), hint=AUTOMATIC)
+        self.source = Source(panel, say("Data"), name, given, examples or example_stocks())
+        self.stock = controls.menu(say("Stock"), {})
+        self.year = controls.menu(say("Year column"), {})
+        self.catch = controls.Ticks(say("Catch columns, added up"))
+        self.index = controls.Ticks(say("Index columns"))
+        self.name = controls.text(say("Name of the stock"), hint=AUTOMATIC)
+        self.unit = controls.text(say("Unit of the catch"), hint=AUTOMATIC)
         self.optional = {
-            "effort": controls.menu(say("Effort", "Effort"), {}),
-            "cv": controls.menu(say("CV of the index", "CV de l'indice"), {}),
-            "add_up": controls.menu(say("Rows added up", "Lignes cumulées"), {}),
+            "effort": controls.menu(say("Effort"), {}),
+            "cv": controls.menu(say("CV of the index"), {}),
+            "add_up": controls.menu(say("Rows added up"), {}),
         }
         self._usual = {
             key: getattr(self, key) for key in ("stock", "year", "catch", "index", "name", "unit")
         }
         mapping = list(self._usual.values())
-        more = controls.folded(say("Other columns", "Autres colonnes"), self.optional.values())
+        more = controls.folded(say("Other columns"), self.optional.values())
         self._mapping = controls.box([*mapping, more])
         self._guessed_for: Any = None
         self._columns: Any = None
@@ -93,7 +89,7 @@ class StockSource:
 
     def _why_no_catch(self, file: File, options: dict[str, Any]) -> Text:
         """The reader's doubt may be whether the columns are parts, or a total and its parts."""
-        tick = say("Tick the column of catches.", "Cochez la colonne des captures.")
+        tick = say_remedy("Tick the column of catches.")
         try:
             Call("stock", "read_stock", file, stock=self.stock.value, **options).value  # noqa: B018
         except DataError as error:
@@ -114,7 +110,9 @@ class StockSource:
         self.catch.offer(others, [guess.catch])
         self.index.offer(others, guess.index)
         for menu in self.optional.values():
-            controls.offer(menu, {None: AUTOMATIC, (): say("None", "Aucune"), **others}, None)
+            controls.offer(
+                menu, {None: AUTOMATIC, (): say("None", context="feminine"), **others}, None
+            )
         self.name.value = self.unit.value = ""
 
 
@@ -125,12 +123,10 @@ class DataPanel(Panel):
         self, stock: Any, index: Any = None, examples: Any = None, title: Text | None = None
     ) -> None:
         super().__init__(
-            title or say("Data", "Données"),
+            title or say("Data"),
             say(
                 "Choose an example, or upload a table with one row a year: the catch and any "
-                "abundance indices.",
-                "Choisissez un exemple, ou importez un tableau d'une ligne par année : captures "
-                "et, s'il y en a, indices d'abondance.",
+                "abundance indices."
             ),
         )
         self._stock = StockSource(self, "stock", stock, examples)
@@ -148,9 +144,9 @@ class DataPanel(Panel):
         return Call("stock", Part(stock, "replace"), index=self._index())
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("Series", "Séries"): [partial(charts.catch_index, result)]} | reading_page(
-            result
-        )
+        return {
+            say("Series", context="plural"): [partial(charts.catch_index, result)]
+        } | reading_page(result)
 
 
 @kept

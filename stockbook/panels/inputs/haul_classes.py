@@ -8,14 +8,13 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, get_language, say
+from stockbook.core.language import Text, get_language, refusal, say
 from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.calls import Call, Part, Step
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.reading.column_names import folded
 
-_NONE = say("None", "Aucune")
+_NONE = say("None", context="feminine")
 _RANGE = re.compile(r"(\d{1,2})(?:\s*[-–]\s*(\d{1,2}))?")
 
 
@@ -33,15 +32,11 @@ def _months(field: widgets.Text) -> dict[str, list[int]]:
         found = _RANGE.fullmatch(part)
         first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
         if not (1 <= first <= 12 and 1 <= last <= 12):
-            raise DataError(
-                say(
-                    "{label}: “{typed}” cannot be read. Type each season's first and last month, "
-                    "as in 11-4; 5-10.",
-                    "{label} : « {typed} » est illisible. Tapez le premier et le dernier mois de "
-                    "chaque saison, comme 11-4 ; 5-10.",
-                    label=field.description,
-                    typed=part,
-                )
+            raise refusal(
+                "{label}: “{typed}” cannot be read.",
+                "Type each season's first and last month, as in 11-4; 5-10.",
+                label=field.description,
+                typed=part,
             )
         months = [(first - 1 + n) % 12 + 1 for n in range((last - first) % 12 + 1)]
         seasons[f"{first}-{last}"] = months
@@ -51,7 +46,7 @@ def _months(field: widgets.Text) -> dict[str, list[int]]:
 
 def _counted(name: str, column: Step) -> Text:
     counts = [f"{level} ({n})" for level, n in column.value.value_counts(sort=False).items()]
-    return say("Rows in {name}: {counts}", "Lignes de {name} : {counts}", name=name, counts=counts)
+    return say("Rows in {name}: {counts}", name=name, counts=counts)
 
 
 def _name_for(column: Any, taken: Collection[Any]) -> str:
@@ -67,20 +62,14 @@ class HaulClasses:
     """The new columns have the same names in both languages, since saved formulas hold them."""
 
     def __init__(self, panel: Panel) -> None:
-        self._number = controls.menu(
-            say("Column to cut into classes", "Colonne à découper en classes"), {None: _NONE}
-        )
+        self._number = controls.menu(say("Column to cut into classes"), {None: _NONE})
         self._limits = controls.text(
-            say("Limits between classes", "Limites entre les classes"),
+            say("Limits between classes"),
             hint="15 30 60",
             decimals=True,
         )
-        self._month = controls.menu(
-            say("Column of months or dates", "Colonne des mois ou des dates"), {None: _NONE}
-        )
-        self._seasons = controls.text(
-            say("Months of each season", "Mois de chaque saison"), hint="11-4; 5-10"
-        )
+        self._month = controls.menu(say("Column of months or dates"), {None: _NONE})
+        self._seasons = controls.text(say("Months of each season"), hint="11-4; 5-10")
         self._all = {
             "classes_of": self._number,
             "limits": self._limits,
@@ -89,7 +78,7 @@ class HaulClasses:
         }
         self._counts = widgets.HTML()
         self.box = controls.folded(
-            say("Make depth classes and seasons", "Créer des classes de profondeur et des saisons"),
+            say("Make depth classes and seasons"),
             [controls.box(self._all.values(), "fields"), self._counts],
         )
         self._last: tuple[Any, tuple[Step, list[str]]] | None = None
@@ -124,7 +113,6 @@ class HaulClasses:
                 raise Waiting(
                     say(
                         "Fill in both “{a}” and “{b}”, or neither.",
-                        "Renseignez à la fois « {a} » et « {b} », ou aucun des deux.",
                         a=menu.description,
                         b=field.description,
                     )

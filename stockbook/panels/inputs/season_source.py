@@ -17,34 +17,34 @@ def _simulated(function: str) -> Step:
 
 _EXAMPLES = {
     "season": (
-        say("Example: one simulated season", "Exemple : une saison simulée"),
+        say("Example: one simulated season"),
         lambda: _simulated("simulate_seasons"),
     ),
     "octopus": (
-        say("Example: 21 simulated seasons", "Exemple : 21 saisons simulées"),
+        say("Example: 21 simulated seasons"),
         lambda: _simulated("example_seasons"),
     ),
 }
 _COLUMNS = {
-    "season": say("Season", "Saison"),
-    "step": say("Month, week or day", "Mois, semaine ou jour"),
-    "index": say("Index", "Indice"),
-    "effort": say("Effort", "Effort"),
-    "mean_weight": say("Mean weight", "Poids moyen"),
+    "season": say("Season"),
+    "step": say("Month, week or day"),
+    "index": say("Index"),
+    "effort": say("Effort"),
+    "mean_weight": say("Mean weight"),
 }
-_NUMBERS = {"n": say("Numbers", "Effectif")}
+_NUMBERS = {"n": say("Numbers", context="one count")}
 _UNITS: dict[str, tuple[Text, controls.Labels]] = {
     "unit": (
-        say("Unit of the catch", "Unité des captures"),
-        {**_NUMBERS, "1000 n": say("Thousands", "Milliers"), "t": "t", "kg": "kg"},
+        say("Unit of the catch"),
+        {**_NUMBERS, "1000 n": say("Thousands"), "t": "t", "kg": "kg"},
     ),
     "mean_weight_unit": (
-        say("Unit of the mean weight", "Unité du poids moyen"),
+        say("Unit of the mean weight"),
         {"kg": "kg", "g": "g"},
     ),
     "index_unit": (
-        say("The index measures", "L'indice mesure"),
-        {**_NUMBERS, "kg": say("Weight", "Poids")},
+        say("The index measures"),
+        {**_NUMBERS, "kg": say("Weight")},
     ),
 }
 
@@ -53,7 +53,7 @@ class SeasonSource:
     """A `Source` of seasons, with the controls for a file's columns and units."""
 
     def __init__(self, panel: Panel, seasons: Any) -> None:
-        self._source = Source(panel, say("Data", "Données"), "seasons", seasons, _EXAMPLES)
+        self._source = Source(panel, say("Data"), "seasons", seasons, _EXAMPLES)
         self._columns = {
             key: controls.menu(label, {None: AUTOMATIC}) for key, label in _COLUMNS.items()
         }
@@ -61,11 +61,9 @@ class SeasonSource:
             key: controls.menu(label, {None: AUTOMATIC, **units})
             for key, (label, units) in _UNITS.items()
         }
-        self._catch = controls.Ticks(
-            say("Catch columns, added up", "Colonnes de captures, additionnées")
-        )
+        self._catch = controls.Ticks(say("Catch columns, added up"))
         mapped = [self._catch, *self._columns.values(), *self._units.values()]
-        self._mapping = controls.folded(say("Columns", "Colonnes"), mapped)
+        self._mapping = controls.folded(say("Columns"), mapped)
         self._table: Any = None
         self.box = controls.box([self._source.box, self._mapping])
         panel._watch(*mapped)

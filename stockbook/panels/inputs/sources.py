@@ -22,7 +22,7 @@ from stockbook.reading.options import Options
 from stockbook.reading.report import reading_report
 from stockbook.reading.sources import read_grids
 
-AUTOMATIC = say("Automatic", "Automatique")
+AUTOMATIC = say("Automatic")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _TABLES = (*_WORKBOOKS, ".csv", ".tsv", ".txt", ".gz")
 _MOST_FILES = 50
@@ -38,20 +38,15 @@ def _files_here() -> list[str]:
 
 def _upload_hint() -> Text:
     most = int(os.environ.get("STOCKBOOK_UPLOAD_BYTES", _USUAL_UPLOAD_BYTES))
-    limit = say(
-        "Excel, ODS or CSV, up to {n} MB.", "Excel, ODS ou CSV, jusqu'à {n} Mo.", n=most // 10**6
-    )
-    larger = say(
-        "Put a larger file beside the notebook and run this cell again.",
-        "Placez un fichier plus gros à côté du notebook et relancez cette cellule.",
-    )
+    limit = say("Excel, ODS or CSV, up to {n} MB.", n=most // 10**6)
+    larger = say("Put a larger file beside the notebook and run this cell again.")
     return sentences([limit, larger]) if most == _USUAL_UPLOAD_BYTES else limit
 
 
 def reading_page(data: Any) -> dict[Text, Page]:
     """The tab that tells how data were read, if they came from a file."""
     report = reading_report(data)
-    return {say("Reading", "Lecture"): [lambda: report]} if report.entries else {}
+    return {say("Reading"): [lambda: report]} if report.entries else {}
 
 
 class Source:
@@ -85,7 +80,7 @@ class Source:
                 chosen = self._add_path(os.fspath(given))
         elif given is not None:
             chosen = ("given", name)
-            self._labels[chosen] = say("From the notebook", "Données du notebook")
+            self._labels[chosen] = say("From the notebook")
             self._makers[chosen] = panel._follow(given, name)
         for key, (shown, make) in examples.items():
             self._labels["example", key], self._makers["example", key] = shown, make
@@ -93,12 +88,10 @@ class Source:
             self._add_path(path)
 
         self.menu = controls.menu(label, self._labels, chosen)
-        self.upload = controls.upload_button(
-            say("Upload a file", "Importer un fichier"), _TABLES, self._uploaded
-        )
+        self.upload = controls.upload_button(say("Upload a file"), _TABLES, self._uploaded)
         self.options = _option_controls()
         self._reading = controls.folded(
-            say("Reading options", "Options de lecture"),
+            say("Reading options"),
             [control for key, control in self.options.items() if key != "sheet"],
         )
         self.box = controls.box(
@@ -188,7 +181,7 @@ class Source:
             with open_for_reading(path) as stream:
                 return File(path, stream.read(MAX_FILE_BYTES + 1), Path(path))
 
-        self._labels["path", path] = say("File: {name}", "Fichier : {name}", name=path)
+        self._labels["path", path] = say("File: {name}", name=path)
         self._makers["path", path] = read
         return "path", path
 
@@ -198,10 +191,10 @@ class Source:
         keys += [chosen[1]] * (chosen[0] == "upload" and chosen[1] not in keys)
         names, uploads = [Path(key).name for key in keys], {}
         for position, (key, name) in enumerate(zip(keys, names, strict=True)):
-            label = say("Uploaded: {name}", "Importé : {name}", name=name)
+            label = say("Uploaded: {name}", name=name)
             if names.count(name) > 1:
                 version = names[: position + 1].count(name)
-                label = say("Version {n} of {name}", "Version {n} de {name}", n=version, name=name)
+                label = say("Version {n} of {name}", n=version, name=name)
             uploads["upload", key] = label
         labels = dict(reversed(uploads.items())) | self._labels
         if [(str(label), key) for key, label in labels.items()] != list(self.menu.options):
@@ -231,29 +224,29 @@ class Source:
 
 
 def _option_controls() -> dict[str, Any]:
-    marks = {",": say("Comma", "Virgule"), ".": say("Point", "Point")}
+    marks = {",": say("Comma"), ".": say("Point")}
     separators: controls.Labels = {
-        ";": say("Semicolon", "Point-virgule"),
+        ";": say("Semicolon"),
         ",": marks[","],
-        "\t": say("Tab", "Tabulation"),
-        " ": say("Space", "Espace"),
+        "\t": say("Tab"),
+        " ": say("Space"),
         "|": "|",
     }
-    orders = {True: say("Day first", "Jour d'abord"), False: say("Month first", "Mois d'abord")}
+    orders = {True: say("Day first"), False: say("Month first")}
     encodings = controls.named(["utf-8", "cp1252", "cp1256", "cp850", "mac_roman"])
 
     def menu(label: Text, labels: controls.Labels) -> widgets.Dropdown:
         return controls.menu(label, {None: AUTOMATIC, **labels})
 
     return {
-        "sheet": menu(say("Sheet", "Feuille"), {}),
-        "header_row": controls.text(say("Row of titles", "Ligne des titres"), hint=AUTOMATIC),
-        "last_row": controls.text(say("Last row", "Dernière ligne"), hint=AUTOMATIC),
-        "decimal": menu(say("Decimal mark", "Signe décimal"), marks),
-        "separator": menu(say("Separator", "Séparateur"), separators),
-        "encoding": menu(say("Encoding", "Encodage"), encodings),
-        "dayfirst": menu(say("Dates", "Dates"), orders),
-        "keep_totals": menu(say("Totals", "Totaux"), {True: say("Keep", "Garder")}),
-        "text": controls.text(say("Columns of labels", "Colonnes de libellés"), hint="a; b"),
-        "missing": controls.text(say("Marks for unknown", "Valeurs inconnues"), hint="-999 ?"),
+        "sheet": menu(say("Sheet"), {}),
+        "header_row": controls.text(say("Row of titles"), hint=AUTOMATIC),
+        "last_row": controls.text(say("Last row"), hint=AUTOMATIC),
+        "decimal": menu(say("Decimal mark"), marks),
+        "separator": menu(say("Separator"), separators),
+        "encoding": menu(say("Encoding"), encodings),
+        "dayfirst": menu(say("Dates"), orders),
+        "keep_totals": menu(say("Totals"), {True: say("Keep")}),
+        "text": controls.text(say("Columns of labels"), hint="a; b"),
+        "missing": controls.text(say("Marks for unknown"), hint="-999 ?"),
     }

@@ -24,25 +24,23 @@ from stockbook.production.assessment.problem import ALTERNATIVES
 from stockbook.production.assessment.result import assessment_labels
 from stockbook.production.observations import checked_stock, observe
 
-_UNKNOWN = say("I do not know", "Je ne sais pas")
-_OWN = say("I have a figure", "J'ai un chiffre")
+_UNKNOWN = say("I do not know")
+_OWN = say("I have a figure")
 _GROWTH = {
-    "very low": say(
-        "Very slowly (sharks, deep-sea fish)", "Très lentement (requins, grands fonds)"
-    ),
-    "low": say("Slowly (groupers)", "Lentement (mérous)"),
-    "medium": say("Moderately (sea breams)", "Moyennement (sparidés)"),
-    "high": say("Fast (shrimps, sardinellas)", "Vite (crevettes, sardinelles)"),
+    "very low": say("Very slowly (sharks, deep-sea fish)"),
+    "low": say("Slowly (groupers)"),
+    "medium": say("Moderately (sea breams)"),
+    "high": say("Fast (shrimps, sardinellas)"),
 }
 _FIRST_STATES = {
-    "lightly fished": say("Lightly fished", "Peu exploité"),
-    "fully fished": say("Fully fished", "Pleinement exploité"),
-    "depleted": say("Depleted", "Fortement surexploité"),
+    "lightly fished": say("Lightly fished"),
+    "fully fished": say("Fully fished"),
+    "depleted": say("Depleted"),
 }
 _ENGINES = {
-    "fast": say("Quick", "Rapide"),
-    "auto": say("Quick, then NUTS if need be (minutes)", "Rapide, puis NUTS au besoin (minutes)"),
-    "nuts": say("NUTS (minutes)", "NUTS (minutes)"),
+    "fast": say("Quick"),
+    "auto": say("Quick, then NUTS if need be (minutes)"),
+    "nuts": say("NUTS (minutes)"),
 }
 _FIGURE_SDLOG = 0.3
 
@@ -93,11 +91,8 @@ class _Question:
 class _AssessPanel(Panel):
     def __init__(self, stock: Any, priors: Any, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Assessment", "Évaluation"),
-            say(
-                "Say what you know of the stock. The result follows at once.",
-                "Dites ce que vous savez du stock. Le résultat suit aussitôt.",
-            ),
+            say("Assessment"),
+            say("Say what you know of the stock. The result follows at once."),
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._priors, self._index = PriorCards(self, priors), IndexTicks(options.pop("index"))
@@ -105,23 +100,23 @@ class _AssessPanel(Panel):
         first = [0.2, 0.35, 0.5, 0.7, 0.85, 1.0, 1.15, 1.3, 1.4, 1.7, 2.0, 2.4, 2.8]
         self._questions = {
             "growth": _Question(
-                say("How fast does the species grow?", "À quelle vitesse l'espèce croît-elle ?"),
+                say("How fast does the species grow?"),
                 _GROWTH,
                 "resilience",
                 options.pop("resilience"),
-                controls.slider(say("Expected Fmsy", "Fpme attendu"), 0.2, fmsy),
+                controls.slider(say("Expected Fmsy"), 0.2, fmsy),
             ),
             "start": _Question(
-                say("How was the stock in the first year?", "État du stock la première année ?"),
+                say("How was the stock in the first year?"),
                 _FIRST_STATES,
                 "first_state",
                 options.pop("first_state"),
-                controls.slider(say("Expected first B/Bmsy", "Premier B/Bpme attendu"), 1.3, first),
+                controls.slider(say("Expected first B/Bmsy"), 1.3, first),
             ),
         }
         self._seed = seed_field(options.pop("seed"))
         self._engine = controls.menu(
-            say("Computation", "Calcul"), _ENGINES, options.pop("engine", "auto"), name="engine"
+            say("Computation"), _ENGINES, options.pop("engine", "auto"), name="engine"
         )
         asked = [each for q in self._questions.values() for each in (q.menu, q.slider)]
         for question in self._questions.values():
@@ -169,7 +164,7 @@ class _AssessPanel(Panel):
                 advice = recommend(result).sentence
         except DataError as error:
             advice = error.text
-        label = say("First advice, before the diagnostics.", "Premier avis, avant les diagnostics.")
+        label = say("First advice, before the diagnostics.")
         return [paragraph(sentences([label, advice]))]
 
     def _sheet(self, result: Any) -> Sheet:
@@ -184,11 +179,11 @@ class _AssessPanel(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Kobe and posterior", "Kobe et a posteriori"): [
+            say("Kobe and posterior"): [
                 partial(charts.kobe, result),
                 partial(charts.prior_posterior, result, _compared(result)),
             ],
-            say("Fit", "Ajustement"): [
+            say("Fit"): [
                 partial(charts.observed_fitted, result),
                 partial(charts.biomass, result),
             ],

@@ -12,8 +12,8 @@ from stockbook.annex.report import table
 from stockbook.core.arguments import one_of, real_number
 from stockbook.core.language import Text, listing, say
 from stockbook.core.priors import LogNormal, Prior
-from stockbook.data.stock import Stock, index_label
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import index_label, symbol
+from stockbook.data.stock import Stock
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step, fingerprint
 from stockbook.panels.framework.display import Page
@@ -38,30 +38,26 @@ from stockbook.production.observations import checked_stock, observe
 from stockbook.production.shapes import check_one_growth_prior, resolve_shape
 
 _GROWTH = {
-    "Fmsy": say("A prior on Fmsy", "Loi a priori sur Fpme"),
-    "r": say("A prior on r", "Loi a priori sur r"),
+    "Fmsy": say("A prior on Fmsy"),
+    "r": say("A prior on r"),
     **RESILIENCE,
 }
 _VARIANCES = {
-    "equal": say("Equal", "Égales"),
-    "separate": say("Estimated separately", "Estimées séparément"),
+    "equal": say("Equal"),
+    "separate": say("Estimated separately"),
 }
 _MOST_PINNED = 5
 
 
 def _variances(choice: Any) -> Text:
-    return _VARIANCES.get(choice) or say("In the ratio {x}", "Dans le rapport {x}", x=choice)
+    return _VARIANCES.get(choice) or say("In the ratio {x}", x=choice)
 
 
 class _BayesPanel(SlowPanel):
     def __init__(self, stock: Any, priors: Any, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Bayesian production model", "Modèle global bayésien"),
-            say(
-                "Set the priors, then run. A computer's first run takes up to a minute longer.",
-                "Réglez les lois a priori, puis lancez. Sur un ordinateur, le tout premier calcul "
-                "prend jusqu'à une minute de plus.",
-            ),
+            say("Bayesian production model"),
+            say("Set the priors, then run. A computer's first run takes up to a minute longer."),
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._priors = PriorCards(self, priors)
@@ -72,19 +68,19 @@ class _BayesPanel(SlowPanel):
         resilience = one_of("resilience", options.pop("resilience"), [None, *RESILIENCE])
         check_one_growth_prior(self._priors.chosen, resilience)
         growth = resilience or ("r" if "r" in self._priors.chosen else "Fmsy")
-        self._growth = controls.menu(say("Productivity", "Productivité"), _GROWTH, growth)
+        self._growth = controls.menu(say("Productivity"), _GROWTH, growth)
         variances = options.pop("variances")
         labels = _VARIANCES | {variances: _variances(variances)}
         self._variances = controls.menu(
-            say("Process and observation errors", "Erreurs de processus et d'observation"),
+            say("Process and observation errors"),
             labels,
             variances,
         )
         self._seed, self._sampler = seed_field(options.pop("seed")), SamplerMenus(options)
         self._pinned: dict[str, Any] = {}  # by fingerprint
         self._class_shown: str | None = None
-        self._pin = controls.button(say("Pin this run", "Épingler ce calcul"))
-        self._unpin = controls.button(say("Unpin all", "Tout détacher"))
+        self._pin = controls.button(say("Pin this run"))
+        self._unpin = controls.button(say("Unpin all"))
         self._on_click(self._pin, self._pin_current)
         self._on_click(self._unpin, self._unpin_all)
         self._watch(
@@ -108,7 +104,7 @@ class _BayesPanel(SlowPanel):
                 "pinned": Setting(
                     lambda: list(self._pinned),
                     self._read_pins,
-                    say("Pinned runs", "Calculs épinglés"),
+                    say("Pinned runs"),
                 ),
             }
         )
@@ -173,23 +169,21 @@ class _BayesPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {
-            say("Prior and posterior", "A priori, a posteriori"): [
-                partial(charts.prior_posterior, result)
-            ],
-            say("Kobe", "Kobe"): [partial(charts.kobe, result)],
-            say("Fit", "Ajustement"): [
+            say("Prior and posterior"): [partial(charts.prior_posterior, result)],
+            say("Kobe"): [partial(charts.kobe, result)],
+            say("Fit"): [
                 partial(charts.observed_fitted, result),
                 partial(charts.biomass, result),
             ],
         }
         pinned = {
-            str(say("Pinned run {n}", "Calcul épinglé {n}", n=number)): fit
+            str(say("Pinned run {n}", n=number)): fit
             for number, fit in enumerate(self._pinned.values(), 1)
         }
         shown = self._pinned.get(self._fingerprint())
         if others := {name: fit for name, fit in pinned.items() if fit is not shown}:
-            fits = others | {str(say("Current run", "Calcul actuel")): result}
-            pages[say("Comparison", "Comparaison")] = [
+            fits = others | {str(say("Current run")): result}
+            pages[say("Comparison")] = [
                 lambda: compare(fits),
                 lambda: charts.comparison(compare(fits)),
                 lambda: _changes(fits),
@@ -232,16 +226,16 @@ def _changes(fits: Mapping[str, Any]) -> Any:
 
     def described(fit: Any) -> dict[str, str]:
         return {
-            str(say("Data", "Données")): f"{fit.stock.name} ({fit.record.data_hash})",
-            str(say("Model", "Modèle")): str(fit._method()),
-            str(say("Indices", "Indices")): str(listing(map(index_label, fit.indices))),
-            str(say("Errors", "Erreurs")): str(_variances(fit.record.settings["variances"])),
-            str(say("Random seed", "Graine aléatoire")): str(fit.record.seed),
+            str(say("Data")): f"{fit.stock.name} ({fit.record.data_hash})",
+            str(say("Model")): str(fit._method()),
+            str(say("Indices")): str(listing(map(index_label, fit.indices))),
+            str(say("Errors")): str(_variances(fit.record.settings["variances"])),
+            str(say("Random seed")): str(fit.record.seed),
             **{str(symbol(key)): str(prior) for key, prior in fit.priors.items()},
         }
 
     frame = pd.DataFrame({name: described(fit) for name, fit in fits.items()})
-    caption = say("Settings that differ between runs", "Réglages qui diffèrent entre les calculs")
+    caption = say("Settings that differ between runs")
     return table(frame[frame.nunique(axis=1, dropna=False) > 1], str(caption))
 
 

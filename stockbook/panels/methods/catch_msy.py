@@ -26,25 +26,21 @@ from stockbook.production.shapes import check_one_growth_prior
 class _CatchMsyPanel(SlowPanel):
     def __init__(self, stock: Any, priors: Any, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Catch-MSY", "Catch-MSY"),
-            say(
-                "With catches alone, the answer rests on these ranges. Set them, then run.",
-                "Avec les seules captures, la réponse repose sur ces plages. Réglez-les, puis "
-                "lancez.",
-            ),
+            say("Catch-MSY"),
+            say("With catches alone, the answer rests on these ranges. Set them, then run."),
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._priors = PriorCards(self, priors)
         check_one_growth_prior(self._priors.chosen, options["resilience"])
         self._resilience = controls.menu(
-            say("Productivity", "Productivité"),
-            {None: say("The range of r above", "La plage de r ci-dessus"), **RESILIENCE},
+            say("Productivity"),
+            {None: say("The range of r above"), **RESILIENCE},
             options.pop("resilience"),
             name="resilience",
         )
         self._class_shown: str | None = None
         self._noise = controls.slider(
-            say("Process error, sigma", "Erreur de processus, sigma"),
+            say("Process error, sigma"),
             real_number("sigma_process", options.pop("sigma_process"), at_least=0),
             controls.steps(0.3, 0.01),
         )
@@ -65,7 +61,7 @@ class _CatchMsyPanel(SlowPanel):
             self._resilience.index = 0
         self._class_shown = resilience = self._resilience.value
         ranges = default_ranges(stock.catch.to_numpy(), resilience)
-        final = say("B/K after the last catch", "B/K après les dernières captures")
+        final = say("B/K after the last catch")
         self._priors.show(
             ranges | given_priors(chosen, [*ranges, "M"]),
             [key for key in ranges if key not in chosen],
@@ -85,11 +81,11 @@ class _CatchMsyPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Viable stocks", "Stocks viables"): [
+            say("Viable stocks"): [
                 partial(charts.joint, result),
                 partial(charts.prior_posterior, result),
             ],
-            say("Biomass", "Biomasse"): [partial(charts.biomass, result)],
+            say("Biomass"): [partial(charts.biomass, result)],
         }
 
 

@@ -10,7 +10,7 @@ from stockbook import charts
 from stockbook.core.arguments import instance_of, whole_number
 from stockbook.core.language import Text, say
 from stockbook.core.limits import MAX_YEARS
-from stockbook.data.stock import index_label
+from stockbook.core.symbols import index_label
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
 from stockbook.panels.framework.display import Page
@@ -28,12 +28,10 @@ class _CombinePanel(Panel):
         self, indices: Any, reference: Any, creep: Any, smooth: Any, options: dict[str, Any]
     ) -> None:
         super().__init__(
-            say("Combining indices", "Combinaison d'indices"),
+            say("Combining indices"),
             say(
                 "Correct each commercial series for its gain in fishing power (creep), then "
-                "average all on the scale of a reference.",
-                "Corrigez chaque série commerciale de la dérive de sa puissance de pêche, puis "
-                "moyennez-les à l'échelle d'une série de référence.",
+                "average all on the scale of a reference."
             ),
         )
         self._options, side = options, []
@@ -49,14 +47,14 @@ class _CombinePanel(Panel):
             self._indices = self._follow(indices, "indices")
         self._creep = dict(instance_of("creep", creep or {}, Mapping, '{"commercial": 0.02}'))  # type: ignore[type-abstract]
         self._reference = controls.menu(
-            say("Reference series", "Série de référence"),
+            say("Reference series"),
             controls.named([reference] if reference else [], AUTOMATIC),
             reference,
         )
         spans = sorted({3, 5, 7, whole_number("smooth", smooth or 3, 1, MAX_YEARS)})
         self._smooth = controls.menu(
-            say("Moving mean", "Moyenne mobile"),
-            {None: say("None", "Aucune")} | {n: say("{n} years", "{n} ans", n=n) for n in spans},
+            say("Moving mean"),
+            {None: say("None", context="feminine")} | {n: say("{n} years", n=n) for n in spans},
             smooth,
         )
         self._sliders: dict[str, widgets.SelectionSlider] = {}
@@ -73,7 +71,7 @@ class _CombinePanel(Panel):
         def read() -> dict[str, float]:
             return {name: slider.value for name, slider in self._sliders.items() if slider.value}
 
-        creep = {"creep": Setting(read, write, say("Creep", "Dérive"))} if self._sliders else {}
+        creep = {"creep": Setting(read, write, say("Creep"))} if self._sliders else {}
         return (self._source.controls() if self._source else {}) | self._named | creep
 
     def _plan(self) -> Step:
@@ -112,19 +110,15 @@ class _CombinePanel(Panel):
                 self._creep = {key: each for key, each in rates.items() if each}
                 self._changed()
 
-        label = say("Creep, {n} (% a year)", "Dérive, {n} (% par an)", n=index_label(name))
+        label = say("Creep, {n} (% a year)", n=index_label(name))
         slider = controls.slider(label, float(f"{rate:.4g}"), _RATES, scale=100)
         slider.observe(moved, "value")
         return slider
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        pages: dict[Text, Page] = {
-            say("Combined index", "Indice combiné"): [partial(charts.combined_index, result)]
-        }
+        pages: dict[Text, Page] = {say("Combined index"): [partial(charts.combined_index, result)]}
         if self._creep:
-            pages[say("Creep scenarios", "Scénarios de dérive")] = [
-                partial(charts.combined_scenarios, result)
-            ]
+            pages[say("Creep scenarios")] = [partial(charts.combined_scenarios, result)]
         return pages
 
 

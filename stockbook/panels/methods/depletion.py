@@ -8,8 +8,8 @@ from stockbook import charts
 from stockbook.core.arguments import instance_of, real_number
 from stockbook.core.language import Text, say
 from stockbook.core.priors import Prior
+from stockbook.core.symbols import index_label
 from stockbook.data.seasons import Seasons
-from stockbook.data.stock import index_label
 from stockbook.depletion.bayes.priors import complete_priors, has_equal_errors
 from stockbook.depletion.labels import (
     METHOD_LABELS,
@@ -33,16 +33,16 @@ from stockbook.panels.methods.prior_cards import PriorCards
 from stockbook.panels.methods.shared_controls import SamplerMenus, seed_field
 
 _PROCESS_ERRORS = {
-    "separate": say("Estimated apart", "Estimée à part"),
-    "equal": say("As large as the index's", "Égale à celle de l'indice"),
+    "separate": say("Estimated apart"),
+    "equal": say("As large as the index's"),
 }
 _OPENINGS = {
-    None: say("The first step", "Le premier pas"),
-    "peak": say("The peak of the index", "Le maximum de l'indice"),
+    None: say("The first step"),
+    "peak": say("The peak of the index"),
 }
-_METHODS = {**METHOD_LABELS, "bayes": say("Bayesian", "Bayésienne")}
+_METHODS = {**METHOD_LABELS, "bayes": say("Bayesian", context="feminine")}
 _MOST_LIVE_CURVES = 4
-_ALL = say("All", "Toutes")
+_ALL = say("All")
 
 
 class _DepletionPanel(SlowPanel):
@@ -50,47 +50,41 @@ class _DepletionPanel(SlowPanel):
 
     def __init__(self, seasons: Any, priors: Any, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Depletion model", "Modèle de déplétion"),
+            say("Depletion model"),
             say(
                 "Estimate the stock at the start of a season from how fast its index falls. A "
-                "table needs one row a month, week or day, with the catch and an index or effort.",
-                "Estimez le stock en début de saison d'après la chute de l'indice. Le tableau a "
-                "une ligne par mois, semaine ou jour, avec les captures et un indice ou l'effort.",
+                "table needs one row a month, week or day, with the catch and an index or effort."
             ),
         )
         self._source = SeasonSource(self, seasons)
-        self._opening = controls.menu(say("Start from", "Partir de"), _OPENINGS)
+        self._opening = controls.menu(say("Start from"), _OPENINGS)
         self._data: Any = None
         season, index = options.pop("season"), options.pop("index")
         season = None if season is None else str(season)
         self._season = controls.menu(
-            say("Season", "Saison"), controls.named(filter(None, [season]), _ALL), season
+            say("Season"), controls.named(filter(None, [season]), _ALL), season
         )
         self._index = controls.menu(
-            say("Index", "Indice"), controls.named(filter(None, [index]), AUTOMATIC), index
+            say("Index"), controls.named(filter(None, [index]), AUTOMATIC), index
         )
-        self._method = controls.menu(
-            say("Method", "Méthode"), _METHODS, options.pop("method"), name="method"
-        )
+        self._method = controls.menu(say("Method"), _METHODS, options.pop("method"), name="method")
         self._first_method = self._method.value
         self._mortality = controls.text(
-            say("Natural mortality by step", "Mortalité naturelle par pas de temps"),
+            say("Natural mortality by step"),
             controls.written(options.pop("mortality"), digits=15),
-            hint=say("That of the data", "Celle des données"),
+            hint=say("That of the data"),
             decimals=True,
         )
-        self._ricker = controls.tick(
-            say("Ricker's correction", "Correction de Ricker"), options.pop("ricker")
-        )
+        self._ricker = controls.tick(say("Ricker's correction"), options.pop("ricker"))
         self._variant = controls.menu(
-            say("Link between seasons", "Lien entre les saisons"),
+            say("Link between seasons"),
             VARIANT_LABELS,
             options.pop("variant"),
             name="variant",
         )
         equal = has_equal_errors(options.pop("process_error", None), priors)
         self._process_error = controls.menu(
-            say("Process error", "Erreur de processus"),
+            say("Process error"),
             _PROCESS_ERRORS,
             "equal" if equal else "separate",
         )
@@ -200,10 +194,7 @@ class _DepletionPanel(SlowPanel):
         for key in defaults:
             if keys[key] != key and key.startswith(("N1", "q")):
                 labels[key] = say(
-                    "{name}, scaled to each season: here {season}",
-                    "{name}, à l'échelle de chaque saison : ici {season}",
-                    name=labels[key],
-                    season=first,
+                    "{name}, scaled to each season: here {season}", name=labels[key], season=first
                 )
         shown = {key: priors.get(key.partition("[")[0], prior) for key, prior in shown.items()}
         self._priors.show(shown | priors, defaults, labels, seasons.data_hash)
@@ -212,23 +203,19 @@ class _DepletionPanel(SlowPanel):
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {}
         if len(result.seasons.labels) > 1:
-            pages[say("By season", "Par saison")] = [
+            pages[say("By season")] = [
                 partial(charts.depletion_recruitment, result),
                 partial(charts.depletion_exploitation, result),
             ]
         # A regression is redrawn at every change, and a grid of many seasons takes over a second.
         if self._is_bayesian or len(result.seasons.labels) <= _MOST_LIVE_CURVES:
-            pages[say("Depletion", "Déplétion")] = [partial(charts.depletion_curve, result)]
+            pages[say("Depletion")] = [partial(charts.depletion_curve, result)]
         if self._is_bayesian:
             if result.seasons.unit == "n":
-                pages[say("Numbers", "Effectifs")] = [partial(charts.depletion_numbers, result)]
+                pages[say("Numbers")] = [partial(charts.depletion_numbers, result)]
             if result.seasons._weight_unit:
-                pages[say("Biomass", "Biomasse")] = [
-                    lambda: charts.depletion_numbers(result, weight=True)
-                ]
-            pages[say("Prior and posterior", "A priori, a posteriori")] = [
-                partial(charts.prior_posterior, result)
-            ]
+                pages[say("Biomass")] = [lambda: charts.depletion_numbers(result, weight=True)]
+            pages[say("Prior and posterior")] = [partial(charts.prior_posterior, result)]
         return pages
 
 

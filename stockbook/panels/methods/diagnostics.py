@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from stockbook import charts
-from stockbook.core.blocks import SIMULATED, Block, paragraph
+from stockbook.core.blocks import Block, paragraph, simulated_banner
 from stockbook.core.checks import banner, checks_table
 from stockbook.core.display import MIME_TYPE, mime_bundle
 from stockbook.core.language import say
@@ -17,8 +17,7 @@ from stockbook.production.observations import FEWEST_YEARS
 from stockbook.production.result import BiomassFit
 
 _NOT_TESTED = say(
-    "No retrospective analysis was made, so it is not known whether the estimates are stable.",
-    "Aucune analyse rétrospective n'a été faite : on ignore si les estimations sont stables.",
+    "No retrospective analysis was made, so it is not known whether the estimates are stable."
 )
 
 
@@ -27,18 +26,14 @@ class DiagnosticsPanel(SlowPanel):
 
     def __init__(self, fit: Panel) -> None:
         super().__init__(
-            say("Diagnostics", "Diagnostics"),
+            say("Diagnostics"),
             say(
                 "Can the fit be trusted? Where the model allows, it is repeated without its last "
-                "years, and must forecast them.",
-                "Peut-on se fier à l'ajustement ? Si le modèle le permet, il est refait sans ses "
-                "dernières années, et doit les prévoir.",
+                "years, and must forecast them."
             ),
         )
         self._fit = self._follow(fit, "fit")
-        self._peels = controls.whole_slider(
-            say("Years left out, at most", "Années retirées, au plus"), 5, 0, 8
-        )
+        self._peels = controls.whole_slider(say("Years left out, at most"), 5, 0, 8)
         self._peels.continuous_update = False
         self._retrospective: Call | None = None
         self._can_peel = False
@@ -61,7 +56,7 @@ class DiagnosticsPanel(SlowPanel):
 
     def _sheet(self, result: Any) -> Sheet:
         if self._retrospective is None:
-            blocks: list[Block] = [paragraph(SIMULATED, "warn")] * result.record.simulated
+            blocks: list[Block] = simulated_banner(result.record.simulated)
             blocks += [
                 banner(result.findings),
                 *self._lack_of_test(),
@@ -70,15 +65,15 @@ class DiagnosticsPanel(SlowPanel):
             return Sheet(blocks, result._records(), {}, result)
         retro = self._retrospective.value
         pages = {
-            say("Retrospective", "Rétrospective"): [partial(charts.retrospective, retro)],
-            say("Forecasts", "Prévisions"): [partial(charts.hindcast, retro)],
+            say("Retrospective", context="short"): [partial(charts.retrospective, retro)],
+            say("Forecasts"): [partial(charts.hindcast, retro)],
         }
         return Sheet(retro._blocks(), retro._records(), pages, retro)
 
     def _lead(self, result: Any) -> list[Block]:
         if self._retrospective is None or result.verdict == self._retrospective.value.verdict:
             return []
-        own = say("With the checks of the fit itself:", "Avec les contrôles de l'ajustement :")
+        own = say("With the checks of the fit itself:")
         overall = banner(result.findings)
         return [paragraph(f"{own} {overall.text}", overall.tone)]
 

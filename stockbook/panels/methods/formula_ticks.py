@@ -15,7 +15,7 @@ from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.reading.column_names import folded
 
-_CHOOSE = say("Choose…", "Choisir…")
+_CHOOSE = say("Choose…")
 _RESPONSE_NAMES = ("cpue", "pue", "ia", "catch", "capture", "poids", "weight")
 _MOST_WHOLE_LEVELS = 24
 _MOST_GUESSED_LEVELS = 12
@@ -38,16 +38,14 @@ class FormulaTicks:
         self._labels: dict[str, Any] = {}
         self._made: dict[str, str] = {}
         self._extra: list[tuple[str, ...]] = []
-        self.response = controls.menu(say("CPUE or catch", "CPUE ou captures"), {})
-        self.effort = controls.menu(say("Divided by the effort", "À diviser par l'effort"), {})
-        self.time = controls.menu(say("Year column", "Colonne des années"), {})
-        self.terms = controls.Ticks(say("Factors and covariates", "Facteurs et covariables"))
-        self.interactions = controls.Ticks(say("Interactions", "Interactions"))
+        self.response = controls.menu(say("CPUE or catch"), {})
+        self.effort = controls.menu(say("Divided by the effort"), {})
+        self.time = controls.menu(say("Year column"), {})
+        self.terms = controls.Ticks(say("Factors and covariates"))
+        self.interactions = controls.Ticks(say("Interactions"))
         self._shown = widgets.HTML()
         self.columns = [self.response, self.effort, self.time]
-        crossed = controls.folded(
-            say("Add interactions", "Ajouter des interactions"), [self.interactions]
-        )
+        crossed = controls.folded(say("Add interactions"), [self.interactions])
         self.box = controls.box([self.terms, crossed, self._shown], "wide")
         panel._watch(*self.columns, self.terms, self.interactions)
 
@@ -65,12 +63,7 @@ class FormulaTicks:
             self._offer_made(made)
         self._shown.value = ""
         if self.response.value is None or self.time.value is None:
-            raise Waiting(
-                say(
-                    "Choose the column of CPUE or catch, and the column of years.",
-                    "Choisissez la colonne des CPUE ou des captures, et celle des années.",
-                )
-            )
+            raise Waiting(say("Choose the column of CPUE or catch, and the column of years."))
         time = _quoted(self.time.value)
         taken = {form for name in (time, self.response.value) for form in (name, f"C({name})")}
         for key, box in self.terms.boxes.items():
@@ -131,9 +124,7 @@ class FormulaTicks:
         controls.offer(self.time, controls.named(columns, _CHOOSE), time)
         controls.offer(self.response, {None: _CHOOSE, **responses}, response)
         efforts = {_quoted(name): str(name) for name in numbers if name != time}
-        controls.offer(
-            self.effort, {None: say("No: it is a CPUE", "Non : c'est une CPUE"), **efforts}, None
-        )
+        controls.offer(self.effort, {None: say("No: it is a CPUE"), **efforts}, None)
         self._labels = labels
         self.terms.offer(labels, ticked)
         self.interactions.offer({}, [])
@@ -145,9 +136,9 @@ def _term_labels(name: Any, values: pd.Series) -> dict[str, Any]:
     """A column of few whole numbers, such as months, can be a factor as well as a line."""
     if not _is_number(values):
         return {_quoted(name): str(name)}
-    labels = {_quoted(name): say("{n} (linear)", "{n} (linéaire)", n=str(name))}
+    labels = {_quoted(name): say("{n} (linear)", n=str(name))}
     if values.nunique() <= _MOST_WHOLE_LEVELS and (values.dropna() % 1 == 0).all():
-        return {f"C({_quoted(name)})": say("{n} (factor)", "{n} (facteur)", n=str(name))} | labels
+        return {f"C({_quoted(name)})": say("{n} (factor)", n=str(name))} | labels
     return labels
 
 

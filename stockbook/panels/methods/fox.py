@@ -23,22 +23,19 @@ class _FoxPanel(Panel):
         self, stock: Any, index: Any, shape: Any, lag: int, years: int, options: dict[str, Any]
     ) -> None:
         super().__init__(
-            say("Equilibrium production model", "Modèle global à l'équilibre"),
-            say(
-                "Move the sliders and see how much the diagnosis depends on them.",
-                "Déplacez les curseurs et voyez combien le diagnostic en dépend.",
-            ),
+            say("Equilibrium production model"),
+            say("Move the sliders and see how much the diagnosis depends on them."),
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._index, self._shape = IndexTicks(index), shape_menu(shape)
         self._lag = controls.whole_slider(
-            say("Lag: years of effort averaged", "Décalage : années d'effort moyennées"),
+            say("Lag: years of effort averaged"),
             whole_number("lag", lag, 1, MAX_YEARS),
             1,
             10,
         )
         self._years = controls.whole_slider(
-            say("Reference years", "Années de référence"),
+            say("Reference years"),
             whole_number("reference_years", years, 1, MAX_YEARS),
             1,
             10,
@@ -64,8 +61,8 @@ class _FoxPanel(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Equilibrium curves", "Courbes d'équilibre"): [partial(charts.equilibrium, result)],
-            say("Fit", "Ajustement"): [partial(charts.observed_fitted, result)],
+            say("Equilibrium curves"): [partial(charts.equilibrium, result)],
+            say("Fit"): [partial(charts.observed_fitted, result)],
         }
 
 

@@ -19,29 +19,29 @@ from stockbook.panels.inputs.haul_classes import HaulClasses
 from stockbook.panels.inputs.sources import Source, reading_page
 from stockbook.panels.methods.formula_ticks import FormulaTicks
 
-HAULS = say("Hauls or trips", "Traits ou marées")
+HAULS = say("Hauls or trips")
 _EXAMPLES = {
     "trips": (
-        say("Example: simulated trips", "Exemple : marées simulées"),
+        say("Example: simulated trips"),
         partial(Call, "hauls", "indices.simulate_trips", seed=1),
     ),
     "hauls": (
-        say("Example: simulated survey hauls", "Exemple : traits de chalut simulés"),
+        say("Example: simulated survey hauls"),
         partial(Call, "hauls", "indices.simulate_hauls", seed=1),
     ),
 }
 _AREAS: dict[str, Any] = {
-    "none": (say("None", "Aucune"), partial(Given, "areas", None)),
+    "none": (say("None", context="feminine"), partial(Given, "areas", None)),
     "guinea_strata": (
-        say("Example: Guinea's strata", "Exemple : strates de Guinée"),
+        say("Example: Guinea's strata"),
         partial(Call, "areas", "datasets.table", "guinea_strata"),
     ),
 }
-_FAMILIES = {"lognormal": say("Lognormal", "Log-normale"), "gamma": say("Gamma", "Gamma")}
+_FAMILIES = {"lognormal": say("Lognormal"), "gamma": say("Gamma")}
 _SELECTIONS = {
-    False: say("None: keep the terms ticked", "Aucune : garder les termes cochés"),
-    True: say("By AIC, among the terms ticked", "Par AIC, parmi les termes cochés"),
-    "interactions": say("By AIC, trying interactions too", "Par AIC, avec essai d'interactions"),
+    False: say("None: keep the terms ticked"),
+    True: say("By AIC, among the terms ticked"),
+    "interactions": say("By AIC, trying interactions too"),
 }
 
 
@@ -55,45 +55,41 @@ class HaulSource(Source):
 class _GlmPanel(SlowPanel):
     def __init__(self, hauls: Any, formula: Any, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Delta-GLM", "Delta-GLM"),
-            say(
-                "Turn hauls or trips, one a row and zeros included, into an abundance index.",
-                "Tirez un indice d'abondance de traits ou de marées, à raison d'un par ligne, "
-                "zéros compris.",
-            ),
+            say("Delta-GLM"),
+            say("Turn hauls or trips, one a row and zeros included, into an abundance index."),
         )
         self._hauls = HaulSource(self, hauls)
         self._classes = HaulClasses(self)
         self._areas = Source(
             self,
-            say("Table with a column named area", "Tableau avec une colonne area"),
+            say("Table with a column named area"),
             "areas",
             options.pop("areas"),
             _AREAS,
         )
         self._formula = FormulaTicks(self, formula, options.pop("time"))
         self._family = controls.menu(
-            say("Distribution of positive CPUE", "Loi des CPUE positives"),
+            say("Distribution of positive CPUE"),
             _FAMILIES,
             options.pop("family"),
             name="family",
         )
         self._select = controls.menu(
-            say("Selection of terms", "Sélection des termes"),
+            say("Selection of terms"),
             _SELECTIONS,
             options.pop("select"),
             name="select",
         )
         self._presence = controls.text(
-            say("Terms for presence", "Termes de la présence"),
+            say("Terms for presence"),
             options.pop("presence"),
-            hint=say("The same", "Les mêmes"),
+            hint=say("The same"),
         )
         self._options = options
         if options.get("method") == "bayes":
             options.setdefault("seed", 1)
         self._watch(family=self._family, select=self._select, presence=self._presence)
-        strata = controls.folded(say("Areas of strata", "Surfaces des strates"), [self._areas.box])
+        strata = controls.folded(say("Areas of strata"), [self._areas.box])
         columns = controls.box(self._formula.columns, "fields")
         side = [self._family, self._select, self._presence, strata]
         above = [controls.box([self._hauls.box], "fields"), columns, self._classes.box]
@@ -138,13 +134,13 @@ class _GlmPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {
-            say("Index", "Indice"): [partial(charts.glm_index, result)],
-            say("Effects", "Effets"): [partial(charts.glm_effects, result)],
-            say("Predictions", "Prédictions"): [partial(charts.glm_predictions, result)],
-            say("Residuals", "Résidus"): [partial(charts.glm_residuals, result)],
+            say("Index"): [partial(charts.glm_index, result)],
+            say("Effects"): [partial(charts.glm_effects, result)],
+            say("Predictions"): [partial(charts.glm_predictions, result)],
+            say("Residuals"): [partial(charts.glm_residuals, result)],
         }
         if selection := self._selection:
-            pages[say("Selection", "Sélection")] = [
+            pages[say("Selection")] = [
                 lambda: selection.value,
                 lambda: charts.glm_selection(selection.value),
             ]

@@ -24,11 +24,11 @@ from stockbook.panels.framework.settings import Controls
 from stockbook.panels.inputs.sources import AUTOMATIC, Source
 
 _METHODS = {
-    "yield_per_recruit": say("Yield per recruit", "Rendement par recrue"),
-    "cohort_analysis": say("Cohort analysis", "Analyse de cohortes"),
-    "catch_curve": say("Catch curve", "Courbe de captures"),
-    "spr": say("LB-SPR", "LB-SPR"),
-    "indicators": say("Length indicators", "Indicateurs de taille"),
+    "yield_per_recruit": say("Yield per recruit"),
+    "cohort_analysis": say("Cohort analysis"),
+    "catch_curve": say("Catch curve"),
+    "spr": say("LB-SPR"),
+    "indicators": say("Length indicators"),
 }
 _EXAMPLE = "lengths.example_lengths"
 _NO_COLUMN = ("none", "aucun", "aucune", "[]")
@@ -45,25 +45,23 @@ class LengthSource:
     """A `Source` of lengths, with the answers to the questions that the reader may ask."""
 
     def __init__(self, panel: Panel, given: Any) -> None:
-        example = say("Example: simulated lengths", "Exemple : tailles simulées")
+        example = say("Example: simulated lengths")
         examples = {"example": (example, partial(Call, "lengths", _EXAMPLE))}
-        self.source = Source(panel, say("Lengths", "Tailles"), "lengths", given, examples)
+        self.source = Source(panel, say("Lengths"), "lengths", given, examples)
         positions = {
             None: AUTOMATIC,
-            "lower": say("Lower edges", "Bornes inférieures"),
-            "middle": say("Midpoints", "Centres de classe"),
+            "lower": say("Lower edges"),
+            "middle": say("Midpoints"),
         }
         self.answers = {
-            "position": controls.menu(say("Classes given by", "Classes données par"), positions),
-            "unit": controls.menu(say("Unit", "Unité"), controls.named(["cm", "mm"], AUTOMATIC)),
-            "length": controls.text(
-                say("Column of lengths", "Colonne des tailles"), hint=AUTOMATIC
-            ),
+            "position": controls.menu(say("Classes given by"), positions),
+            "unit": controls.menu(say("Unit"), controls.named(["cm", "mm"], AUTOMATIC)),
+            "length": controls.text(say("Column of lengths"), hint=AUTOMATIC),
             "count": controls.text(
-                say("Columns of numbers", "Colonnes d'effectifs"),
-                hint=say("a; b, or none", "a ; b, ou aucune"),
+                say("Columns of numbers"),
+                hint=say("a; b, or none"),
             ),
-            "species": controls.text(say("Species", "Espèce"), hint=AUTOMATIC),
+            "species": controls.text(say("Species"), hint=AUTOMATIC),
         }
         self._answers = controls.box(self.answers.values())
         self.box = controls.box([self.source.box, self._answers])
@@ -97,7 +95,7 @@ class _LifeControls:
         }
         self.cvs = {
             name: controls.slider(
-                say("CV of {n} (%)", "CV de {n} (%)", n=name.replace("Linf", "L∞")),
+                say("CV of {n} (%)", n=name.replace("Linf", "L∞")),
                 cv,
                 controls.steps(0.6, 0.05),
                 scale=100,
@@ -106,7 +104,7 @@ class _LifeControls:
         }
         self._start: dict[str, float] = {}
         self.all = [*self.sliders.values(), *self.fields.values(), *self.cvs.values()]
-        more = controls.folded(say("Other values", "Autres valeurs"), self.all[4:])
+        more = controls.folded(say("Other values"), self.all[4:])
         self.box = controls.box([*self.all[:4], more])
         if given:
             self._show(checked_life(given.value))
@@ -137,10 +135,7 @@ class _LifeControls:
         values |= {n: controls.typed_number(f, optional=True) for n, f in self.fields.items()}
         if values["K"] is None:
             raise Waiting(
-                say(
-                    "Set L∞ and M for your species, then type its K and its length at maturity.",
-                    "Réglez L∞ et M pour votre espèce, puis tapez son K et sa taille de maturité.",
-                )
+                say("Set L∞ and M for your species, then type its K and its length at maturity.")
             )
         if self._given:
             moved = {n: v for n, v in values.items() if v is not None and v != self._start.get(n)}
@@ -155,18 +150,16 @@ class _LifeControls:
 class _LengthsPanel(Panel):
     def __init__(self, lengths: Any, life: Any, method: str, size: Any, effort: float) -> None:
         super().__init__(
-            say("Length-based assessment", "Évaluation par les tailles"),
+            say("Length-based assessment"),
             say(
                 "Move L∞ and M to see how much the result depends on them. Move effort and size to "
-                "try a measure.",
-                "Déplacez L∞ et M pour voir combien le résultat en dépend. Déplacez l'effort et la "
-                "taille pour essayer une mesure.",
+                "try a measure."
             ),
         )
         self._source = LengthSource(self, lengths)
         self._life = _LifeControls(None if life is None else self._follow(life, "life")())
-        self._method = controls.menu(say("Method", "Méthode"), _METHODS, method, name="method")
-        self._year = controls.menu(say("Years", "Années"), {})
+        self._method = controls.menu(say("Method"), _METHODS, method, name="method")
+        self._year = controls.menu(say("Years"), {})
         effort = real_number("effort", effort, above=0, at_most=10)
         self._effort = controls.slider(EFFORT, effort, controls.steps(3, 0.1, 0.1))
         size = real_number("first_capture", size or 0, at_least=0)
@@ -202,7 +195,7 @@ class _LengthsPanel(Panel):
             return Call("fit", f"lengths.{method}", lengths, life)
         cohorts = Call("cohorts", "lengths.cohort_analysis", lengths, life)
         edges = cohorts.value.classes.index.tolist()
-        today = say("As today", "Actuelle")
+        today = say("As today")
         _restock(self._size, [0.0, *edges], min(self._size.value, edges[-1]), today)
         return Call(
             "fit",
@@ -221,7 +214,7 @@ class _LengthsPanel(Panel):
             if name is None or name != self._file_name:  # a corrected file is of the same fish
                 self._life.suit(lengths, getattr(step, "function", "") == _EXAMPLE)
             self._file_name = name
-            years = controls.named(lengths.years, say("All", "Toutes"))
+            years = controls.named(lengths.years, say("All"))
             controls.offer(self._year, years, self._year.value)
             controls.show(self._year, len(lengths.years) > 1)
         year = self._year.value
@@ -240,8 +233,8 @@ class _LengthsPanel(Panel):
             drawings.insert(0, charts.yield_transition)
         return {
             _METHODS[method]: [partial(draw, result) for draw in drawings],
-            say("Drivers", "Sensibilité"): [partial(charts.length_drivers, result)],
-            say("Lengths", "Tailles"): [partial(charts.length_distribution, lengths, life)],
+            say("Drivers"): [partial(charts.length_drivers, result)],
+            say("Lengths"): [partial(charts.length_distribution, lengths, life)],
         }
 
 

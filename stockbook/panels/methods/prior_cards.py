@@ -12,39 +12,40 @@ from stockbook.core import priors as families
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import paragraph
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, verbatim
 from stockbook.core.priors import Fixed, Prior, given_priors
-from stockbook.data.symbols import symbol
+from stockbook.core.symbols import symbol
+from stockbook.core.wording import naming_controls
 from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.settings import Setting
 
 _FAMILIES: dict[type, Text] = {
-    families.LogNormal: say("Lognormal", "Log-normale"),
-    families.Uniform: say("Uniform", "Uniforme"),
-    families.LogUniform: say("Log-uniform", "Log-uniforme"),
-    families.TruncatedNormal: say("Truncated normal", "Normale tronquée"),
-    families.Beta: say("Beta", "Bêta"),
-    families.InverseGamma: say("Inverse gamma", "Gamma inverse"),
-    Fixed: say("Fixed value", "Valeur fixée"),
+    families.LogNormal: say("Lognormal"),
+    families.Uniform: say("Uniform"),
+    families.LogUniform: say("Log-uniform"),
+    families.TruncatedNormal: say("Truncated normal"),
+    families.Beta: say("Beta"),
+    families.InverseGamma: say("Inverse gamma"),
+    Fixed: say("Fixed value"),
 }
 _FIELDS = {
-    "median": say("Median", "Médiane"),
-    "sdlog": say("SD of log", "É.-t. du log"),
-    "low": say("From", "De"),
-    "high": say("To", "À"),
-    "mean": say("Mean", "Moyenne"),
-    "sd": say("SD", "Écart type"),
-    "a": say("a", "a"),
-    "b": say("b", "b"),
-    "shape": say("Shape", "Forme"),
-    "scale": say("Scale", "Échelle"),
-    "value": say("Value", "Valeur"),
+    "median": say("Median"),
+    "sdlog": say("SD of log"),
+    "low": say("From"),
+    "high": say("To"),
+    "mean": say("Mean"),
+    "sd": say("SD"),
+    "a": say("a"),
+    "b": say("b"),
+    "shape": say("Shape"),
+    "scale": say("Scale"),
+    "value": say("Value"),
 }
 _FIELD_WIDTH = 7
 _WRAPPERS: dict[type, Text] = {
-    families.Reciprocal: say("Stated on the inverse.", "Porte sur l'inverse."),
-    families.OnVariance: say("Stated on the variance.", "Porte sur la variance."),
+    families.Reciprocal: say("Stated on the inverse."),
+    families.OnVariance: say("Stated on the variance."),
 }
 
 
@@ -81,13 +82,9 @@ def _starting_numbers(family: type, like: Prior) -> dict[str, float | None]:
     return {each.name: float(f"{numbers[each.name]:.3g}") for each in fields(family)}
 
 
-def _with_label(message: Text) -> Text:
-    """A prior's complaint starts with an argument's name, which the card shows as a label."""
-    name = message.en.partition(" ")[0]
-    if name not in _FIELDS:
-        return message
-    label = say("“{label}”", "« {label} »", label=_FIELDS[name])
-    return Text(message.en.replace(name, label.en, 1), message.fr.replace(name, label.fr, 1))
+def _with_labels(message: Text) -> Text:
+    """A prior's complaint names its arguments, which the card shows as labels."""
+    return verbatim(naming_controls(message, {name: str(each) for name, each in _FIELDS.items()}))
 
 
 class _Card:
@@ -99,9 +96,9 @@ class _Card:
         self._typed: Prior | None = None
         self._is_drawn = self._is_mistyped = False
         self._title, self._density = widgets.HTML(), widgets.HTML()
-        self.family = controls.menu(Text("", ""), _FAMILIES)
+        self.family = controls.menu(verbatim(""), _FAMILIES)
         self.numbers: dict[str, widgets.Text] = {}
-        self.reset = controls.button(say("Back to default", "Revenir au défaut"))
+        self.reset = controls.button(say("Back to default"))
         self._row = controls.box([], "row")
         self.box = controls.box(
             [self._title, self.family, self._row, self._density, self.reset], "prior"
@@ -111,7 +108,7 @@ class _Card:
 
     def show(self, label: Text | str, prior: Prior, *, is_default: bool, can_reset: bool) -> None:
         """Show the prior in force, leaving alone the numbers that it was just typed as."""
-        origin = say("Default", "Loi par défaut") if is_default else say("Chosen", "Loi choisie")
+        origin = say("Default") if is_default else say("Chosen")
         self._title.value = f'<div class="sb-name">{escape(str(label))}</div>{look.hint(origin)}'
         controls.show(self.reset, can_reset)
         if prior == self._prior and not self._is_mistyped:
@@ -131,7 +128,7 @@ class _Card:
         if not isinstance(prior, Fixed):
             image = look.Piece.of(lambda: _density(self._key, prior)).bundle["text/html"]
             low, high = map(number, prior.quantile([0.025, 0.975]))
-            remarks.append(say("95%: {a} to {b}", "95 % : de {a} à {b}", a=low, b=high))
+            remarks.append(say("95%: {a} to {b}", a=low, b=high))
         self._density.value = f"<figure>{image}{''.join(map(look.hint, remarks))}</figure>"
 
     def _fill(self, values: Mapping[str, float | None]) -> None:
@@ -170,7 +167,7 @@ class _Card:
                     prior = wrapper(prior)
                 self._typed = prior
             except DataError as error:
-                prior = DataError(_with_label(error.text))
+                prior = DataError(_with_labels(error.text))
                 look.write(self._density, [paragraph(prior.text, "fail")])
                 controls.show(self.reset, True)
                 self._is_mistyped = True
@@ -188,16 +185,14 @@ class PriorCards:
         self._mistakes: dict[str, DataError] = {}
         self._chosen_for: dict[str, tuple[Prior, str]] = {}  # by the hash of the data
         self._fold: widgets.Accordion | None = None
-        self.setting = Setting(
-            self._written, self._read, say("Priors", "Lois a priori"), self._holds
-        )
+        self.setting = Setting(self._written, self._read, say("Priors"), self._holds)
         self._notice, self._grid = widgets.HTML(), controls.box([], "cards")
         self.box = controls.box([self._notice, self._grid])
         look.write(self._notice, [])
 
     def folded(self, *more: widgets.Widget) -> widgets.Widget:
         """The cards folded away, under the notice that must not be."""
-        title = say("Priors in detail", "Lois a priori en détail")
+        title = say("Priors in detail")
         self._fold = controls.folded(title, [self._grid, *more])
         self._fold.observe(self._draw, "selected_index")
         self.box.children = (self._notice, self._fold)
@@ -258,22 +253,17 @@ class PriorCards:
         self._chosen_for = {key: (prior, data) for key, prior in self.chosen.items()} | known
         inherited = [key for key in priors if key in known and known[key][1] != data]
         notice = say(
-            "The data have changed since these priors were chosen: {names}. Check that they still "
-            "suit, or set them back to default.",
-            "Les données ont changé depuis le choix de ces lois a priori : {names}. Vérifiez "
-            "qu'elles conviennent encore, ou revenez aux lois par défaut.",
+            "The data have changed since these priors were chosen: {names}.",
+            "Check that they still suit, or set them back to default.",
             names=[symbol(key) for key in inherited],
         )
         look.write(self._notice, [paragraph(notice, "warn")] if inherited else [])
         for key in priors:
             if key in self._mistakes:
-                raise DataError(
-                    say(
-                        "The prior of {name} needs correcting. {mistake}",
-                        "La loi a priori de {name} est à corriger. {mistake}",
-                        name=symbol(key),
-                        mistake=self._mistakes[key].text,
-                    )
+                raise refusal(
+                    "The prior of {name} needs correcting. {mistake}",
+                    name=symbol(key),
+                    mistake=self._mistakes[key].text,
                 )
 
     def _edited(self, key: str, outcome: Prior | DataError | None) -> None:

@@ -7,21 +7,22 @@ import ipywidgets as widgets
 
 from stockbook.core.arguments import chosen_seed
 from stockbook.core.language import Text, number, say
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.settings import Setting
 from stockbook.panels.inputs.sources import AUTOMATIC
 from stockbook.production.shapes import resolve_shape, shape_name
 
 RESILIENCE = {
-    "very low": say("Very low resilience", "Résilience très faible"),
-    "low": say("Low resilience", "Résilience faible"),
-    "medium": say("Medium resilience", "Résilience moyenne"),
-    "high": say("High resilience", "Résilience forte"),
+    "very low": say("Very low resilience"),
+    "low": say("Low resilience"),
+    "medium": say("Medium resilience"),
+    "high": say("High resilience"),
 }
 _SAMPLER = {
-    "draws": (say("Draws in each chain", "Tirages par chaîne"), (4000, 10_000)),
-    "target_accept": (say("Acceptance rate", "Taux d'acceptation"), (0.99, 0.999)),
+    "draws": (say("Draws in each chain"), (4000, 10_000)),
+    "target_accept": (say("Acceptance rate"), (0.99, 0.999)),
 }
 
 
@@ -29,13 +30,13 @@ def shape_menu(shape: str | float, names: Sequence[str] = ("fox", "schaefer", "p
     """The named curves, and the user's own m if they gave one."""
     resolve_shape(shape)
     labels: dict[Any, Text] = {name: shape_name(name) for name in names}
-    labels.setdefault(shape, say("Pella–Tomlinson, m = {m}", "Pella–Tomlinson, m = {m}", m=shape))
-    return controls.menu(say("Production curve", "Courbe de production"), labels, shape)
+    labels.setdefault(shape, say("Pella–Tomlinson, m = {m}", m=shape))
+    return controls.menu(say("Production curve"), labels, shape)
 
 
 def seed_field(seed: int | None) -> widgets.Text:
     """The seed, which is drawn now if None, so that the code can state it."""
-    return controls.text(say("Random seed", "Graine aléatoire"), chosen_seed(seed))
+    return controls.text(say("Random seed"), chosen_seed(seed))
 
 
 class SamplerMenus:
@@ -50,7 +51,7 @@ class SamplerMenus:
             labels: dict[Any, Any] = {None: AUTOMATIC} | {v: number(v, None) for v in values}
             labels.setdefault(own, number(own, None) if isinstance(own, int | float) else own)
             self.menus[name] = controls.menu(label, labels, own)
-        self.box = controls.folded(say("Sampling", "Échantillonnage"), self.menus.values())
+        self.box = controls.folded(say("Sampling"), self.menus.values())
 
     def arguments(self) -> dict[str, Any]:
         """Those of the fit. More draws bring more tuning, which has no menu."""
@@ -64,7 +65,7 @@ class IndexTicks(controls.Ticks):
     """Which of a stock's indices to use. A choice lasts while the stock has the same indices."""
 
     def __init__(self, index: str | Sequence[str] | None) -> None:
-        super().__init__(say("Abundance indices", "Indices d'abondance"))
+        super().__init__(say("Abundance indices"))
         self._wanted = None if index is None else [index] if isinstance(index, str) else list(index)
         self._names: list[str] | None = None
 

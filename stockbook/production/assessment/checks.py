@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from stockbook.core.checks import Check, Status
-from stockbook.core.language import number, percent, say
+from stockbook.core.language import number, percent, say, to_type
 from stockbook.core.priors import Fixed
-from stockbook.data.stock import index_label
+from stockbook.core.symbols import index_label
 from stockbook.inference.importance import Weighted
 from stockbook.inference.prior_checks import bound_check, conflict_check
 from stockbook.production.assessment.result import Assessment
@@ -30,18 +30,17 @@ def _graded(value: float, limits: tuple[float, float]) -> Status:
 
 def weights_check(sample: Weighted) -> Check:
     """Whether the weighted draws can be trusted."""
-    label, worth = say("Effective draws", "Tirages effectifs"), sample.effective_draws
+    label, worth = say("Effective draws"), sample.effective_draws
     found = say(
         "The weighted draws are worth {n} independent ones (Pareto k = {k})",
-        "Les tirages pondérés en valent {n} indépendants (k de Pareto = {k})",
         n=number(worth, 2),
         k=number(sample.pareto_k, 2),
     )
     if sample.is_reliable:
-        return Check("ess", label, "pass", worth, say("{f}.", "{f}.", f=found))
+        return Check("ess", label, "pass", worth, say("{f}.", f=found))
     message = say(
-        '{found}, which is too poor. Leave engine at "auto", which then turns to NUTS.',
-        '{found}, ce qui est insuffisant. Laissez engine à "auto", qui passe alors à NUTS.',
+        "{found}, which is too poor.",
+        to_type('Leave engine at "auto", which then turns to NUTS.', "engine", "auto"),
         found=found,
     )
     return Check("ess", label, "fail", worth, message)
@@ -51,11 +50,8 @@ def _catch_check(fit: Assessment) -> Check:
     exhausted = exhausted_years(fit._as_fitted(fit._flat), fit._catch)
     share = float(exhausted.any(axis=1).mean())
     message = say(
-        "The catch of {year} is more than the stock could give, in {share} of draws. Check it, "
-        "and that any prior on size is in the unit of the catch ({unit}).",
-        "Les captures de {year} dépassent ce que le stock pouvait fournir, dans {share} des "
-        "tirages. Vérifiez-les, et que toute loi a priori sur la taille du stock est dans "
-        "l'unité des captures ({unit}).",
+        "The catch of {year} is more than the stock could give, in {share} of draws.",
+        "Check it, and that any prior on size is in the unit of the catch ({unit}).",
         year=fit.stock.years[exhausted.sum(axis=0).argmax()],
         share=percent(share),
         unit=fit.stock.unit,
@@ -70,23 +66,18 @@ def _dynamics_check(fit: Assessment) -> Check:
     status = _graded(size, _WILD_STOCK)
     message = say(
         "Growth and catches account for the stock's course, within {size} a year.",
-        "La croissance et les captures expliquent l'évolution du stock, à {size} près par an.",
         size=percent(size),
     )
     if status != "pass":
         message = say(
             "The stock moves by about {size} a year for reasons other than growth and catches, "
-            "most of all into {year}. Check that year for a change of unit or of method. For a "
-            "species that lives one year, use a depletion model.",
-            "Le stock varie d'environ {size} par an pour d'autres raisons que la croissance et les "
-            "captures, surtout en {year}. Cherchez cette année-là un changement d'unité ou de "
-            "méthode. Pour une espèce qui vit un an, utilisez un modèle de déplétion.",
+            "most of all into {year}.",
+            "Check that year for a change of unit or of method. For a species that lives one year, "
+            "use a depletion model.",
             size=percent(size),
             year=fit.stock.years[np.abs(errors.mean(axis=0)).argmax()],
         )
-    return Check(
-        "dynamics", say("Course of the stock", "Évolution du stock"), status, size, message
-    )
+    return Check("dynamics", say("Course of the stock"), status, size, message)
 
 
 def _index_check(fit: Assessment) -> Check:
@@ -95,18 +86,16 @@ def _index_check(fit: Assessment) -> Check:
     residuals = seen.log_index - fit._log_fitted(fit._flat).mean(axis=0)
     unexplained = np.bincount(seen.series, residuals**2 - seen.known_variance)
     scatter = np.sqrt(np.maximum(unexplained / np.bincount(seen.series), 0))
-    label, worst = say("Fit to the indices", "Ajustement aux indices"), float(scatter.max())
+    label, worst = say("Fit to the indices"), float(scatter.max())
     if worst <= _WILD_INDEX[0]:
-        message = say("The model follows every index.", "Le modèle suit chacun des indices.")
+        message = say("The model follows every index.")
         return Check("index_fit", label, "pass", worst, message)
     own = np.flatnonzero(seen.series == scatter.argmax())
     message = say(
         "“{name}” strays from the fitted stock by a factor of {factor} in a typical year, and most "
-        "in {year}. Check its values and their unit, or leave it out. For a species that lives "
-        "one year, use a depletion model.",
-        "« {name} » s'écarte du stock ajusté d'un facteur {factor} en année ordinaire, et surtout "
-        "en {year}. Vérifiez ses valeurs et leur unité, ou écartez cet indice. Pour une espèce "
-        "qui vit un an, utilisez un modèle de déplétion.",
+        "in {year}.",
+        "Check its values and their unit, or leave it out. For a species that lives one year, use "
+        "a depletion model.",
         name=index_label(seen.names[scatter.argmax()]),
         factor=number(np.exp(worst), 2),
         year=fit.stock.years[seen.year[own[np.abs(residuals[own]).argmax()]]],
@@ -139,23 +128,17 @@ def _agreement_check(fit: Assessment) -> Check:
             opposed = min(changes) < -np.log(2) and max(changes) > np.log(2)
             findings.append((opposed, abs(_sure_change(years, (first - second)[years])), pair))
     opposed, gap, pair = max(findings, default=(False, 0.0, (0, 0)))
-    label = say("Agreement of indices", "Accord des indices")
+    label = say("Agreement of indices")
     if gap <= np.log(2.5) and not opposed:
-        message = say(
-            "No two indices have clearly different trends.",
-            "Il n'y a pas deux indices aux tendances nettement différentes.",
-        )
+        message = say("No two indices have clearly different trends.")
         return Check("index_agreement", label, "pass", float(np.exp(gap)), message)
     message = say(
         "“{first}” and “{second}” {how}, drifting apart by a factor of {factor}, so both cannot "
-        "follow the stock. Assess with each alone, and choose the one that you can defend.",
-        "« {first} » et « {second} » {how}, et s'écartent d'un facteur {factor} : ils ne peuvent "
-        "suivre tous deux le stock. Évaluez avec chacun seul, et retenez le plus défendable.",
+        "follow the stock.",
+        "Assess with each alone, and choose the one that you can defend.",
         first=index_label(seen.names[pair[0]]),
         second=index_label(seen.names[pair[1]]),
-        how=say("go opposite ways", "vont en sens contraires")
-        if opposed
-        else say("have different trends", "ont des tendances différentes"),
+        how=say("go opposite ways") if opposed else say("have different trends"),
         factor=number(np.exp(gap), 2),
     )
     # Among three or more, the others can settle a quarrel between two.
@@ -168,13 +151,11 @@ def _stale_checks(fit: Assessment) -> list[Check]:
     if (years := fit._catch.size - 1 - last) < _STALE_YEARS:
         return []
     message = say(
-        "No index has a value after {year}, so the present state is a forecast from the catches. "
+        "No index has a value after {year}, so the present state is a forecast from the catches.",
         "Bring an index up to date.",
-        "Aucun indice n'a de valeur après {year} : l'état actuel est une prévision tirée des "
-        "captures. Mettez un indice à jour.",
         year=fit.stock.years[last],
     )
-    return [Check("recent_index", say("Recent index", "Indice récent"), "warn", years, message)]
+    return [Check("recent_index", say("Recent index"), "warn", years, message)]
 
 
 def _unfished_checks(fit: Assessment) -> list[Check]:
@@ -184,13 +165,11 @@ def _unfished_checks(fit: Assessment) -> list[Check]:
         return []
     message = say(
         "The stock comes out at {share} of its unfished size, so the index has risen more than "
-        "growth can explain. Look for gains in fishing power, or a change of target or of method.",
-        "Le stock ressort à {share} de sa taille vierge : l'indice a monté plus que la croissance "
-        "ne l'explique. Cherchez un gain de puissance de pêche, ou un changement de cible ou de "
-        "méthode.",
+        "growth can explain.",
+        "Look for gains in fishing power, or a change of target or of method.",
         share=percent(depletion),
     )
-    label = say("Biomass above unfished", "Biomasse au-dessus de l'état vierge")
+    label = say("Biomass above unfished")
     return [Check("above_unfished", label, "warn", depletion, message)]
 
 

@@ -9,8 +9,7 @@ from scipy import special
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.core.priors import Prior
 from stockbook.core.record import new_record, recorded_names
 from stockbook.data.life_history import LifeHistory
@@ -183,13 +182,9 @@ def _equal_draws(
     problem: Problem, weighted: Weighted, size: int, rng: np.random.Generator
 ) -> dict[str, np.ndarray]:
     if not weighted.effective_draws:
-        raise DataError(
-            say(
-                "No stock that the priors allow could have given these data. Check the priors' "
-                "units, and widen them.",
-                "Aucun stock permis par les lois a priori n'a pu donner ces données. Vérifiez les "
-                "unités de ces lois, et élargissez-les.",
-            )
+        raise refusal(
+            "No stock that the priors allow could have given these data.",
+            "Check the priors' units, and widen them.",
         )
     evenly_spread = special.ndtri((np.arange(size) + 0.5) / size)
     scores = np.array([rng.permutation(evenly_spread) for _ in range(2)])

@@ -89,15 +89,8 @@ def life_history_priors(life: LifeHistory) -> tuple[dict[str, Prior], Text]:
     }
     note = say(
         "The priors on growth and shape come from the life history, with the gear taken to select "
-        "fish as they mature.",
-        "Les lois a priori de la croissance et de la forme viennent des paramètres biologiques, en "
-        "supposant que l'engin retient les poissons à leur maturité.",
+        "fish as they mature."
     )
     if missing:
-        note = say(
-            "{note} Typical values stand in for: {missing}.",
-            "{note} Des valeurs usuelles remplacent : {missing}.",
-            note=note,
-            missing=missing,
-        )
+        note = say("{note} Typical values stand in for: {missing}.", note=note, missing=missing)
     return priors, note

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from stockbook.core.arguments import instance_of, one_of
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say
+from stockbook.core.language import Text, refusal
 from stockbook.core.priors import Fixed, LogNormal, LogUniform, Prior, given_priors
+from stockbook.core.symbols import symbol
 from stockbook.data.life_history import LifeHistory
 from stockbook.data.stock import Stock
-from stockbook.data.symbols import symbol
 from stockbook.production.assessment.life_history import life_history_priors
 from stockbook.production.assessment.problem import ALTERNATIVES
 from stockbook.production.assessment.settings import SETTINGS, Spread
@@ -110,12 +109,10 @@ def _the_only(stated: Mapping[str, tuple[str, Prior]]) -> dict[str, Prior]:
     """A refit gives both the words and the prior that they led to, which is no conflict."""
     first, *others = stated.values()
     if any(other != first for other in others):
-        raise DataError(
-            say(
-                "{sources} describe the same thing. Give only one of them.",
-                "{sources} décrivent la même chose. N'en donnez qu'un.",
-                sources=[source.rstrip("=") for source in stated],
-            )
+        raise refusal(
+            "{sources} describe the same thing.",
+            "Give only one of them.",
+            sources=[source.rstrip("=") for source in stated],
         )
     return dict([first])
 
@@ -123,13 +120,10 @@ def _the_only(stated: Mapping[str, tuple[str, Prior]]) -> dict[str, Prior]:
 def _check_possible(stock: Stock, chosen: Mapping[str, Prior]) -> None:
     for name, prior in chosen.items():
         if isinstance(prior, Fixed) and prior.value == 0:
-            raise DataError(
-                say(
-                    "{name} cannot be fixed at zero. Give a positive value or a prior.",
-                    "{name} ne peut pas être fixé à zéro. Donnez une valeur positive ou une loi a "
-                    "priori.",
-                    name=symbol(name),
-                )
+            raise refusal(
+                "`{name}` cannot be fixed at zero.",
+                "Give a positive value or a prior.",
+                name=symbol(name),
             )
     if "K" in chosen:
         check_k_prior(stock, chosen["K"])

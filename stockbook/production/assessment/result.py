@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, table
+from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import banner, caveat, checks_table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, percent, say, sentences
@@ -25,12 +25,10 @@ from stockbook.production.reference_points import Draws
 from stockbook.production.status_words import status_sentence
 
 _KNOWLEDGE = {
-    "first_state": say(
-        "the state of the stock in the first year", "l'état du stock la première année"
-    ),
-    "growth": say("how fast the species grows", "la vitesse de croissance de l'espèce"),
-    "biomass": say("the stock's absolute biomass", "la biomasse absolue du stock"),
-    "shape": say("the shape of the production curve", "la forme de la courbe de production"),
+    "first_state": say("the state of the stock in the first year"),
+    "growth": say("how fast the species grows"),
+    "biomass": say("the stock's absolute biomass"),
+    "shape": say("the shape of the production curve"),
 }
 _WORTH_SEEKING = 0.05
 
@@ -39,9 +37,9 @@ def assessment_labels(unit: str, indices: Iterable[str]) -> dict[str, Text]:
     """Display names by key."""
     return {
         **quantity_labels(unit, indices),
-        "r": say("Growth rate, Schaefer's r", "Taux de croissance, r de Schaefer"),
-        "first_state": say("First year's B/Bmsy", "B/Bpme de la première année"),
-        "sigma_F": say("Yearly change of F, sigma", "Variation annuelle de F, sigma"),
+        "r": say("Growth rate, Schaefer's r"),
+        "first_state": say("First year's B/Bmsy"),
+        "sigma_F": say("Yearly change of F, sigma"),
     }
 
 
@@ -130,7 +128,7 @@ class Assessment(BayesFit):
         return assessment_labels(self.stock.unit, self.indices)
 
     def _method(self) -> Text:
-        return say("assessment", "évaluation")
+        return say("assessment")
 
     def _diagnosis(self) -> Text:
         msy = float(np.median(self._quantities(self._flat)["MSY"]))
@@ -140,8 +138,6 @@ class Assessment(BayesFit):
         source = say(
             "The indices give {share} of what is known of B/Bmsy; the rest comes from the catches "
             "and the priors.",
-            "Les indices apportent {share} de ce que l'on sait de B/Bpme ; le reste vient des "
-            "captures et des lois a priori.",
             share=percent(self.from_data["B_Bmsy"]),
         )
         gains = self.narrowing()[["B_Bmsy", "F_Fmsy"]].mean(axis=1)
@@ -150,8 +146,6 @@ class Assessment(BayesFit):
         return say(
             "{source} Knowing {what} would help most: it would narrow the intervals of status by "
             "about {gain}.",
-            "{source} Le plus utile serait de connaître {what} : les intervalles du diagnostic se "
-            "resserreraient d'environ {gain}.",
             source=source,
             what=_KNOWLEDGE[gains.index[0]],
             gain=percent(gains.iloc[0]),
@@ -160,19 +154,18 @@ class Assessment(BayesFit):
     def _blocks(self) -> list[Block]:
         """The answer comes first, and all that a specialist would want is folded away."""
         blocks: list[Block] = [Title(str(self._title()))]
-        blocks += [paragraph(SIMULATED, "warn")] * self.record.simulated
+        blocks += simulated_banner(self.record.simulated)
         blocks += [paragraph(text) for text in self._supported_diagnosis()]
         blocks.append(banner(self.findings))
         blocks += [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
         blocks += self._body()
-        caption = say("Checks. {title}", "Contrôles. {title}", title=self._title())
-        blocks.append(replace(checks_table(self.findings, caption), folded=True))
+        blocks.append(replace(checks_table(self.findings, self._title()), folded=True))
         return blocks + [paragraph(note, "note") for note in self.notes]
 
     def _body(self) -> list[Block]:
         summary, labels, main = self.summary(), self._labels(), ["B_Bmsy", "F_Fmsy", "MSY"]
         failed = self.verdict == "fail"
-        others = say("Other estimates. {t}", "Autres estimations. {t}", t=self._title())
+        others = say("Other estimates. {t}", t=self._title())
         return [
             table(
                 summary.loc[main], self._title(), labels=labels, row_labels=labels, folded=failed

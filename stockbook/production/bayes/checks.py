@@ -4,9 +4,9 @@ import numpy as np
 from scipy import special
 
 from stockbook.core.checks import Check
-from stockbook.core.language import number, probability, say
+from stockbook.core.language import number, probability, say, say_remedy, to_type
 from stockbook.core.priors import Fixed, Prior
-from stockbook.data.stock import index_label
+from stockbook.core.symbols import index_label
 from stockbook.inference.prior_checks import (
     TOUCHING,
     bound_check,
@@ -28,22 +28,20 @@ def growth_prior_check(problem: Problem) -> Check:
     """Flag a prior whose Fmsy no fish has, as when a Schaefer r is given as Fox's."""
     medians = {name: prior.quantile(0.5) for name, prior in problem.parameters.priors.items()}
     fmsy = float(problem.named(medians)["Fmsy"])
-    label = say("Prior on growth", "Loi a priori de la croissance")
+    label = say("Prior on growth")
     lowest = 0.05 if problem.is_fox and "r" in problem.priors else 0.005
     if lowest <= fmsy <= 1.5:
-        message = say(
-            "The priors put Fmsy near {fmsy}.",
-            "Les lois a priori situent Fpme vers {fmsy}.",
-            fmsy=number(fmsy, 2),
-        )
+        message = say("The priors put Fmsy near {fmsy}.", fmsy=number(fmsy, 2))
         return Check("growth_prior", label, "pass", fmsy, message)
     message = say(
-        "The priors put Fmsy near {fmsy}, which is implausible. Fox's r is Fmsy × ln K, about "
-        "five times FishBase's r. Give a resilience class, or put the prior on Fmsy, as in "
-        'priors={{"Fmsy": ...}}.',
-        "Les lois a priori situent Fpme vers {fmsy}, ce qui est peu plausible. Le r de Fox vaut "
-        "Fpme × ln K, environ cinq fois le r de FishBase. Donnez une classe de résilience, ou "
-        'placez la loi a priori sur Fpme, comme dans priors={{"Fmsy": ...}}.',
+        "The priors put Fmsy near {fmsy}, which is implausible. Fox's r is Fmsy × ln K, about five "
+        "times FishBase's r.",
+        to_type(
+            'Give a resilience class, or put the prior on Fmsy, as in priors={{"Fmsy": ...}}.',
+            "priors",
+            plain="Give a resilience class, or put the prior on Fmsy.",
+            panel="Give a resilience class, or put the prior on Fmsy under {control}.",
+        ),
         fmsy=number(fmsy, 2),
     )
     return Check("growth_prior", label, "warn", fmsy, message)
@@ -57,27 +55,20 @@ def _size_check(fit: BayesFit, quantities: dict[str, np.ndarray]) -> Check:
     # With no upper bound, data that cannot rule out a large stock leave about 5% of draws in the
     # prior's top 5%.
     share = share_at_bound(k, ceiling) if bounded else float(np.mean(k > prior.quantile(0.95)))
-    label = say("Upper limit of K", "Limite supérieure de K")
+    label = say("Upper limit of K")
     if share < (TOUCHING if bounded else 0.025):
-        message = say(
-            "The data weigh against the largest stocks that the prior allows.",
-            "Les données écartent les plus grands stocks que permet la loi a priori.",
-        )
+        message = say("The data weigh against the largest stocks that the prior allows.")
         return Check("K_bounded", label, "pass", share, message)
     if np.corrcoef(np.log(k), np.log(quantities["MSY"]))[0, 1] ** 2 > 0.5:
         message = say(
-            "K is not bounded by the data, and MSY follows K, so both come from the prior. Bring "
-            "outside knowledge of stock size or, for a one-year species, use a depletion model.",
-            "K n'est pas borné par les données, et la PME suit K : tous deux viennent de la loi a "
-            "priori. Apportez une information extérieure sur la taille du stock ou, pour une "
-            "espèce qui vit un an, utilisez un modèle de déplétion.",
+            "K is not bounded by the data, and MSY follows K, so both come from the prior.",
+            "Bring outside knowledge of stock size or, for a one-year species, use a depletion "
+            "model.",
         )
         return Check("K_bounded", label, "fail", share, message)
     message = say(
-        "K is not bounded by the data, though MSY depends little on it. Try a wider prior on K, "
-        "and report whether the status changes.",
-        "K n'est pas borné par les données, mais la PME en dépend peu. Essayez une loi a priori "
-        "plus large pour K, et indiquez si le diagnostic change.",
+        "K is not bounded by the data, though MSY depends little on it.",
+        "Try a wider prior on K, and report whether the status changes.",
     )
     return Check("K_bounded", label, "warn", share, message)
 
@@ -112,15 +103,17 @@ def _default_alpha_checks(
     alpha: np.ndarray, prior: Prior, quantities: dict[str, np.ndarray]
 ) -> list[Check]:
     """Flag a first state that the default holds back, or that the default alone decides."""
-    label = say("First year's state", "État de la première année")
+    label = say("First year's state")
     if pushed_to_bound(alpha, prior):
         message = say(
-            "alpha, the first year's B/K, is piled against its default ceiling of 1. If the stock "
-            'was then unfished, fix alpha at 1, as in priors={{"alpha": 1}}. If not, check the '
-            "first index values.",
-            "alpha, le B/K de la première année, s'accumule contre son plafond par défaut, 1. Si "
-            'le stock était alors vierge, fixez alpha à 1, comme dans priors={{"alpha": 1}}. '
-            "Sinon, vérifiez les premiers indices.",
+            "alpha, the first year's B/K, is piled against its default ceiling of 1.",
+            to_type(
+                'If the stock was then unfished, fix alpha at 1, as in priors={{"alpha": 1}}.',
+                "priors",
+                plain="If the stock was then unfished, fix alpha at 1.",
+                panel="If the stock was then unfished, fix alpha at 1 under {control}.",
+            ),
+            "If not, check the first index values.",
         )
         return [Check("alpha_bound", label, "warn", share_at_bound(alpha, 1.0), message)]
     low, high = np.quantile(alpha, [0.025, 0.975])
@@ -130,11 +123,8 @@ def _default_alpha_checks(
         return []
     message = say(
         "Status follows alpha, the first year's B/K, which the data leave between {low} and "
-        "{high}. It rests on the default prior: give your own, from what is known of earlier "
-        "fishing.",
-        "Le diagnostic suit alpha, le B/K de la première année, que les données laissent entre "
-        "{low} et {high}. Il repose sur la loi par défaut : donnez la vôtre, d'après ce que l'on "
-        "sait de la pêche antérieure.",
+        "{high}.",
+        "It rests on the default prior: give your own, from what is known of earlier fishing.",
         low=number(low, 2),
         high=number(high, 2),
     )
@@ -149,20 +139,14 @@ def process_trend_check(fit: BayesFit) -> Check:
     scores = [errors @ w / np.linalg.norm(w) for w in (time, np.ones_like(time))]
     chances = [float(special.ndtr(score).mean()) for score in scores]
     p = 2 * min(min(chance, 1 - chance) for chance in chances)
-    label = say("Trend in process errors", "Tendance des erreurs de processus")
+    label = say("Trend in process errors")
     if p >= 2 * _TWO_SIDED:
-        message = say(
-            "Process errors show no trend or bias (p = {p}).",
-            "Les erreurs de processus ne montrent ni tendance ni biais (p = {p}).",
-            p=number(p, 2),
-        )
+        message = say("Process errors show no trend or bias (p = {p}).", p=number(p, 2))
         return Check("process_trend", label, "pass", p, message)
     message = say(
         "Process errors drift or lean one way (p = {p}): something other than the catch moves the "
-        "index. Look for creep, missing catches or a change in productivity.",
-        "Les erreurs de processus dérivent ou penchent d'un côté (p = {p}) : autre chose que les "
-        "captures fait varier l'indice. Cherchez une dérive de la puissance de pêche, des "
-        "captures manquantes ou un changement de productivité.",
+        "index.",
+        "Look for creep, missing catches or a change in productivity.",
         p=number(p, 2),
     )
     return Check("process_trend", label, "warn", p, message)
@@ -180,23 +164,24 @@ def predictive_p_values(fit: BayesFit) -> dict[str, float]:
 def posterior_predictive_check(fit: BayesFit) -> Check:
     """Flag an index that is much more or much less scattered than the model says."""
     name, p = max(predictive_p_values(fit).items(), key=lambda item: abs(item[1] - 0.5))
-    label = say("Posterior predictive", "Prédiction a posteriori")
+    label = say("Posterior predictive")
     if _TWO_SIDED <= p <= 1 - _TWO_SIDED:
         message = say(
-            "Indices drawn from the model scatter like the real ones (p = {p}).",
-            "Les indices tirés du modèle sont aussi dispersés que les vrais (p = {p}).",
-            p=number(p, 2),
+            "Indices drawn from the model scatter like the real ones (p = {p}).", p=number(p, 2)
         )
         return Check("posterior_predictive", label, "pass", p, message)
     message = say(
         "The scatter of “{name}” does not match the model's: {p} of replicates fit worse. {remedy}",
-        "La dispersion de « {name} » ne correspond pas à celle du modèle : {p} des répliques "
-        "s'ajustent moins bien. {remedy}",
-        remedy=say("Check its CVs and its prior.", "Vérifiez ses CV et sa loi a priori.")
+        remedy=say_remedy("Check its CVs and its prior.")
         if fit._variances == "separate"
-        else say(
-            'Try variances="separate", and check the CVs.',
-            'Essayez variances="separate", et vérifiez les CV.',
+        else say_remedy(
+            to_type(
+                'Try variances="separate", and check the CVs.',
+                "variances",
+                "separate",
+                plain="Try separate variances, and check the CVs.",
+                panel="Choose separate estimates under {control}, and check the CVs.",
+            )
         ),
         name=index_label(name),
         p=probability(p),
@@ -212,15 +197,18 @@ def shared_variance_check(fit: BayesFit, findings: list[Check]) -> list[Check]:
     if fit._variances == "separate" or not (failed and strained):
         return []
     message = say(
-        "One sigma serves both the process and every index, so a noisy index blurs the stock. "
-        'That may be why these checks fail: {failed}. First refit with variances="separate", as '
-        "JABBA does.",
-        "Un seul sigma sert au processus et à tous les indices : un indice bruité brouille "
-        "le stock. Cela peut expliquer ces échecs : {failed}. Réajustez d'abord avec "
-        'variances="separate", comme le fait JABBA.',
+        "One sigma serves both the process and every index, so a noisy index blurs the stock. That "
+        "may be why these checks fail: {failed}.",
+        to_type(
+            'First refit with variances="separate", as JABBA does.',
+            "variances",
+            "separate",
+            plain="First refit with separate variances, as JABBA does.",
+            panel="First refit by choosing separate estimates under {control}, as JABBA does.",
+        ),
         failed=failed,
     )
-    label = say("Shared error variance", "Variance d'erreur commune")
+    label = say("Shared error variance")
     return [Check("variances", label, "fail", len(failed), message)]
 
 

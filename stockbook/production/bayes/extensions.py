@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say, year_ranges
+from stockbook.core.language import refusal, say, year_ranges
 from stockbook.core.priors import Fixed, Prior
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
@@ -83,38 +82,33 @@ def _by_index(
     if isinstance(given, Mapping):
         return {one_of(option, name, stock.index.columns): value for name, value in given.items()}
     if len(seen.names) > 1:
-        raise DataError(
-            say(
-                "With several indices, say which ones {option} is for, as in {example}.",
-                "Avec plusieurs indices, précisez ceux que {option} concerne, comme {example}.",
-                option=option,
-                example=f"{option}={{{seen.names[0]!r}: {example}}}",
-            )
+        raise refusal(
+            "With several indices, say which ones {option} is for, as in {example}.",
+            option=option,
+            example=f"{option}={{{seen.names[0]!r}: {example}}}",
         )
     return {seen.names[0]: given}
 
 
 def _creep_prior(name: str, given: Any) -> Prior:
-    label = str(say("The creep of {n} (0.02 for 2%)", "La dérive de {n} (0.02 pour 2 %)", n=name))
+    label = str(say("The creep of {n} (0.02 for 2%)", n=name))
     typical = float(given.quantile(0.5)) if isinstance(given, Prior) else given
     rate = real_number(label, typical, at_least=0, below=_LARGEST_CREEP)
     return given if isinstance(given, Prior) else Fixed(rate)
 
 
 def _catch_cv(value: Any) -> float:
-    label = str(say("catch_cv (0.1 for 10%)", "catch_cv (0.1 pour 10 %)"))
+    label = str(say("`catch_cv` (0.1 for 10%)"))
     return real_number(label, value, at_least=0, at_most=_LARGEST_CATCH_CV)
 
 
 def _yearly_cv(cv: float | pd.Series, years: pd.Index) -> np.ndarray:
     yearly = pd.Series(cv, years)
     if yearly.isna().any():
-        raise DataError(
-            say(
-                "catch_cv is missing for {years}. Complete it, with 0 where the catch is exact.",
-                "Il manque catch_cv pour {years}. Complétez-le (0 pour des captures exactes).",
-                years=year_ranges(years[yearly.isna()]),
-            )
+        raise refusal(
+            "`catch_cv` is missing for {years}.",
+            "Complete it, with 0 where the catch is exact.",
+            years=year_ranges(years[yearly.isna()]),
         )
     _catch_cv(float(yearly.max()))
     return yearly.to_numpy(dtype=float)
@@ -125,10 +119,5 @@ def _anomaly(covariate: pd.Series | None, lag: int, years: pd.Index) -> np.ndarr
         return np.zeros(len(years))
     values = covariate_for(covariate, lag, years)
     if values.nunique() < 2:
-        raise DataError(
-            say(
-                "The covariate never changes, so it explains nothing. Check the column.",
-                "La covariable est constante : elle n'explique rien. Vérifiez la colonne.",
-            )
-        )
+        raise refusal("The covariate never changes, so it explains nothing.", "Check the column.")
     return ((values - values.mean()) / values.std()).to_numpy()

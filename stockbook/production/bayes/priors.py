@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, to_type
 from stockbook.core.priors import (
     Beta,
     Fixed,
@@ -17,8 +16,8 @@ from stockbook.core.priors import (
     Prior,
     given_priors,
 )
+from stockbook.core.symbols import symbol
 from stockbook.data.stock import Stock
-from stockbook.data.symbols import symbol
 from stockbook.production.bayes.extensions import Extensions
 from stockbook.production.observations import Observations, by_index
 from stockbook.production.shapes import check_one_growth_prior, resilience_range
@@ -86,14 +85,15 @@ def _check_consistent(given: Mapping[str, Prior], resilience: str | None) -> Non
     check_one_growth_prior(given, resilience)
     for name, prior in given.items():
         if isinstance(prior, Fixed) and prior.value == 0:
-            raise DataError(
-                say(
-                    "{name} cannot be fixed at zero. Give a positive value. For a model without "
-                    'process error, use fit_production with method="dynamic".',
-                    "{name} ne peut pas être fixé à zéro. Donnez une valeur positive. Pour un "
-                    'modèle sans erreur de processus, utilisez fit_production et method="dynamic".',
-                    name=symbol(name),
-                )
+            raise refusal(
+                "`{name}` cannot be fixed at zero.",
+                "Give a positive value.",
+                to_type(
+                    'For a model without process error, use fit_production with method="dynamic".',
+                    "method",
+                    "dynamic",
+                ),
+                name=symbol(name),
             )
 
 
@@ -101,29 +101,27 @@ def check_k_prior(stock: Stock, prior: Prior) -> None:
     """No stock yields more than its K in a year, so a prior that says so is in another unit."""
     top, largest = float(prior.quantile(0.999)), float(stock.catch.max())
     if top < largest:
-        raise DataError(
-            say(
-                "The prior keeps K under {top}, yet {largest} {unit} were caught in {year}. Give K "
-                "in the unit of the catch ({unit}), or leave its prior to the default.",
-                "La loi a priori maintient K sous {top}, or {largest} {unit} ont été pêchés en "
-                "{year}. Donnez K dans l'unité des captures ({unit}), ou gardez sa loi par défaut.",
-                top=top,
-                largest=largest,
-                unit=stock.unit,
-                year=stock.catch.idxmax(),
-            )
+        raise refusal(
+            "The prior keeps K under {top}, yet {largest} {unit} were caught in {year}.",
+            "Give K in the unit of the catch ({unit}), or leave its prior to the default.",
+            top=top,
+            largest=largest,
+            unit=stock.unit,
+            year=stock.catch.idxmax(),
         )
 
 
 def check_fox_r(priors: Mapping[str, Prior]) -> None:
     """Fox's r is Fmsy · ln K, which only has a meaning while K is above 1."""
     if priors["K"].quantile(0.001) <= 1:
-        raise DataError(
-            say(
-                "A prior on Fox's r needs K above 1, since r = Fmsy × ln K. Give the catch in a "
-                'smaller unit, or put the prior on Fmsy instead, as in priors={{"Fmsy": ...}}.',
-                "Une loi a priori sur le r de Fox exige K supérieur à 1, car r = Fpme × ln K. "
-                "Donnez les captures dans une unité plus petite, ou placez plutôt la loi sur "
-                'Fpme, comme dans priors={{"Fmsy": ...}}.',
-            )
+        raise refusal(
+            "A prior on Fox's r needs K above 1, since r = Fmsy × ln K.",
+            to_type(
+                "Give the catch in a smaller unit, or put the prior on Fmsy instead, as in "
+                'priors={{"Fmsy": ...}}.',
+                "priors",
+                plain="Give the catch in a smaller unit, or put the prior on Fmsy instead.",
+                panel="Give the catch in a smaller unit, or put the prior on Fmsy instead under "
+                "{control}.",
+            ),
         )

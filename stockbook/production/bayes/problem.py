@@ -65,7 +65,7 @@ class Problem:
             within_year(at_year[seen.year], at_year[ends], timing[:, None]),
             tied,
             ratio=None if self.variances == "separate" else self._process_ratio**2,
-            others=uncertain.sum(),
+            others=int(uncertain.sum()),
         )
         return {
             **self.parameters.data(),

@@ -135,9 +135,7 @@ class BayesFit(BiomassFit):
         return quantities | {"final_depletion": quantities["B_K"]}
 
     def _method(self) -> Text:
-        return say(
-            "Bayesian {shape} model", "modèle bayésien de {shape}", shape=shape_name(self.shape)
-        )
+        return say("Bayesian {shape} model", shape=shape_name(self.shape))
 
     def _body(self) -> list[Block]:
         return [

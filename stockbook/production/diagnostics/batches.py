@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, listing, say
+from stockbook.core.language import Text, joining, listing, refusal, say, verbatim
 from stockbook.core.priors import Prior
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.indices.combining import combine_indices
 from stockbook.inference.parallel import run_batch
 from stockbook.production.assessment.fit import assess
@@ -28,28 +28,28 @@ from stockbook.production.result import ProductionFit
 _MOST_FITS = 1000
 _METHODS: dict[str, tuple[Text, Method, dict[str, str]]] = {
     "equilibrium": (
-        say("Equilibrium", "Pseudo-équilibre"),
+        say("Equilibrium"),
         fit_production,
         {"method": "equilibrium"},
     ),
-    "dynamic": (say("Dynamic", "Dynamique"), fit_production, {"method": "dynamic"}),
-    "catch_msy": (say("Catch-MSY", "Catch-MSY"), catch_msy, {}),
-    "bayes": (say("Bayesian", "Bayésien"), bayes_production, {}),
-    "assess": (say("Assessment", "Évaluation"), assess, {}),
+    "dynamic": (say("Dynamic"), fit_production, {"method": "dynamic"}),
+    "catch_msy": (say("Catch-MSY"), catch_msy, {}),
+    "bayes": (say("Bayesian"), bayes_production, {}),
+    "assess": (say("Assessment"), assess, {}),
 }
 _USUAL_METHODS = ("equilibrium", "dynamic", "catch_msy", "bayes")
-_BASE = say("base", "référence")
+_BASE = say("base")
 
 
 def _check_count(count: int) -> None:
-    whole_number(str(say("The number of fits", "Le nombre d'ajustements")), count, 1, _MOST_FITS)
+    whole_number(str(say("The number of fits")), count, 1, _MOST_FITS)
 
 
 def _run(
     function: str, jobs: Mapping[Text, Job], executor: Executor | None, **about: Any
 ) -> Comparison:
     _check_count(len(jobs))
-    outcomes = run_batch(attempt, jobs.values(), say("Fitting", "Ajustements"), executor)
+    outcomes = run_batch(attempt, jobs.values(), say("Fitting"), executor)
     return comparison(function, dict(zip(jobs, outcomes, strict=True)), **about)
 
 
@@ -100,11 +100,8 @@ def assess_stocks(
         ]
         stocks = {stock.name: stock for stock in every}
         if len(stocks) < len(every):
-            raise DataError(
-                say(
-                    "Two stocks have the same name. Rename one, or give a dict of stocks by label.",
-                    "Deux stocks portent le même nom. Renommez-en un, ou donnez un dict de stocks.",
-                )
+            raise refusal(
+                "Two stocks have the same name.", "Rename one, or give a dict of stocks by label."
             )
     seed = chosen_seed(seed)
     jobs = {
@@ -115,22 +112,19 @@ def assess_stocks(
 
 
 def _text(label: Any) -> Text:
-    return Text(str(label), str(label))
+    return verbatim(str(label))
 
 
 def _joined(labels: Sequence[Text]) -> Text:
-    return Text(" / ".join(label.en for label in labels), " / ".join(label.fr for label in labels))
+    return joining(labels, " / ")
 
 
 def _without_creep(stock: Stock, used: Sequence[str], creep: Any) -> Stock:
     if not isinstance(creep, Mapping):
         if len(used) > 1:
-            raise DataError(
-                say(
-                    "With several indices, say which ones creep, as in {example}.",
-                    "Avec plusieurs indices, précisez lesquels dérivent, comme {example}.",
-                    example='creep={"middle": {"commercial": 0.0266}}',
-                )
+            raise refusal(
+                "With several indices, say which ones creep, as in {example}.",
+                example='creep={"middle": {"commercial": 0.0266}}',
             )
         creep = dict.fromkeys(used, creep)
     indices = dict(stock.index.items())
@@ -146,12 +140,8 @@ def _scenarios(name: str, given: Any) -> dict[Text, Any]:
         return {_text(label): value for label, value in given.items()}
     if name not in ("priors", "catch", "stock") and isinstance(given, list | tuple) and given:
         return {_own_label(name, value): value for value in given}
-    raise DataError(
-        say(
-            "{name} needs its scenarios by label, as in {name}={{'low': ..., 'high': ...}}.",
-            "{name} demande ses scénarios par libellé, comme {name}={{'bas': ..., 'haut': ...}}.",
-            name=name,
-        )
+    raise refusal(
+        "{name} needs its scenarios by label, as in {name}={{'low': ..., 'high': ...}}.", name=name
     )
 
 
@@ -207,7 +197,7 @@ def sensitivity(fit: ProductionFit, *, executor: Executor | None = None, **axes:
         )
         for labels in itertools.product(*grid.values())
     }
-    outcomes = run_batch(attempt, jobs.values(), say("Sensitivity", "Sensibilité"), executor)
+    outcomes = run_batch(attempt, jobs.values(), say("Sensitivity"), executor)
     # A scenario that the user calls "base" takes the place of the fit itself.
     base = {} if _BASE.en in (label.en for label in jobs) else {_BASE: fit}
     return comparison(

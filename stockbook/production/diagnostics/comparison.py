@@ -10,9 +10,8 @@ import pandas as pd
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import Block, Table, paragraph
 from stockbook.core.checks import STATUS_LABELS, Check, Status
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import MISSING, Text, probability, say
+from stockbook.core.language import MISSING, Text, probability, refusal, say, verbatim
 from stockbook.core.record import Record, hash_tables, new_record
 from stockbook.core.result import Result
 from stockbook.production.labels import B_BMSY, F_FMSY, quantity_labels
@@ -21,12 +20,12 @@ from stockbook.production.result import ProductionFit
 _COMPARED = ("MSY", "B_Bmsy", "F_Fmsy")
 _COLUMNS = [f"{key}{end}" for key in _COMPARED for end in ("", "_lower", "_upper")]
 _SCALE = ("K", "Fmsy")
-_FIT = say("Fit", "Ajustement")
+_FIT = say("Fit")
 _TITLES = {
-    "compare": say("Comparison of fits", "Comparaison des ajustements"),
-    "compare_methods": say("Comparison of methods", "Comparaison des méthodes"),
-    "sensitivity": say("Sensitivity analysis", "Analyse de sensibilité"),
-    "assess_stocks": say("Status of the stocks", "État des stocks"),
+    "compare": say("Comparison of fits"),
+    "compare_methods": say("Comparison of methods"),
+    "sensitivity": say("Sensitivity analysis"),
+    "assess_stocks": say("Status of the stocks"),
 }
 
 
@@ -59,12 +58,12 @@ class Comparison(Result):
             return self.failures[label]
         fit = self.fits[label]
         doubts = [c.label for c in fit.findings if c.status == fit.verdict != "pass"]
-        return say("{doubts}", "{doubts}", doubts=doubts)
+        return say("{doubts}", doubts=doubts)
 
     def _title(self) -> Text:
         names = {fit.stock.name for fit in self.fits.values()}
         title = _TITLES[self.record.function]
-        return say("{t}: {n}", "{t} : {n}", t=title, n=names.pop()) if len(names) == 1 else title
+        return say("{t}: {n}", t=title, n=names.pop()) if len(names) == 1 else title
 
     def _records(self) -> list[Record]:
         return [fit.record for fit in self.fits.values()]
@@ -85,23 +84,16 @@ class Comparison(Result):
                 [str(self.labels[label]), *cells, str(probability(row["p_green"])), verdict]
             )
             values.append([name, *ranges, row["p_green"], verdict])
-        msy = say("MSY{u}", "PME{u}", u=f" ({units.pop()})" if len(units) == 1 else "")
-        green = say("P(green)", "P(vert)")
-        header = [_FIT, msy, B_BMSY, F_FMSY, green, say("Checks", "Contrôles")]
+        msy = say("MSY{u}", u=f" ({units.pop()})" if len(units) == 1 else "")
+        green = say("P(green)")
+        header = [_FIT, msy, B_BMSY, F_FMSY, green, say("Checks")]
         caption = say(
             "{title}. Brackets hold 95% intervals; green means B ≥ Bmsy and F ≤ Fmsy",
-            "{title}. Entre parenthèses, les intervalles à 95 % ; vert signifie B ≥ Bpme et F ≤ "
-            "Fpme",
             title=self._title(),
         )
         tones = [verdict if verdict != "pass" else "" for verdict in summary["verdict"]]
         reasons = [
-            say(
-                "{label} was not fitted. {why}",
-                "{label} : pas d'ajustement. {why}",
-                label=self.labels[label],
-                why=why,
-            )
+            say("{label} was not fitted. {why}", label=self.labels[label], why=why)
             for label, why in self.failures.items()
         ]
         grid = Table(str(caption), list(map(str, header)), rows, "lrrrrl", tones, values=values)
@@ -121,9 +113,7 @@ class Comparison(Result):
             return []
         names = quantity_labels(stocks.pop()[1])
         caption = say(
-            "{title}. Size and productivity of the stock, with 95% intervals",
-            "{title}. Taille et productivité du stock, avec leurs intervalles à 95 %",
-            title=self._title(),
+            "{title}. Size and productivity of the stock, with 95% intervals", title=self._title()
         )
         header = [str(text) for text in (_FIT, *(names[key] for key in _SCALE))]
         return [Table(str(caption), header, rows, "lrr", values=values)]
@@ -132,9 +122,7 @@ class Comparison(Result):
 def _with_range(value: float, lower: float, upper: float) -> str:
     if np.isnan(value):
         return MISSING
-    return str(
-        say("{v} ({lower}–{upper})", "{v} ({lower}–{upper})", v=value, lower=lower, upper=upper)
-    )
+    return str(say("{v} ({lower}–{upper})", v=value, lower=lower, upper=upper))
 
 
 def comparison(
@@ -166,17 +154,11 @@ def comparison(
 def compare(fits: Mapping[str, ProductionFit]) -> Comparison:
     """Put fits that are already made side by side, given as `{label: fit}`."""
     if not isinstance(fits, Mapping) or not fits:
-        raise DataError(
-            say(
-                'Give the fits with a label each, as in {{"Fox": first, "Schaefer": second}}.',
-                'Donnez les ajustements avec un libellé chacun : {{"Fox": premier, "Schaefer": '
-                "second}}.",
-            )
+        raise refusal(
+            'Give the fits with a label each, as in {{"Fox": first, "Schaefer": second}}.'
         )
     labelled = {
-        Text(str(label), str(label)): instance_of(
-            str(label), fit, ProductionFit, "sb.fit_fox(stock)"
-        )
+        verbatim(str(label)): instance_of(str(label), fit, ProductionFit, "sb.fit_fox(stock)")
         for label, fit in fits.items()
     }
     one_stock = len({fit.stock.name for fit in labelled.values()}) == 1
@@ -184,7 +166,7 @@ def compare(fits: Mapping[str, ProductionFit]) -> Comparison:
 
 
 def _fits_check(outcomes: Mapping[Text, ProductionFit | Text]) -> Check:
-    label = say("The fits' own checks", "Contrôles des ajustements")
+    label = say("The fits' own checks")
     failed = [
         name for name, fit in outcomes.items() if isinstance(fit, Text) or fit.verdict == "fail"
     ]
@@ -195,48 +177,35 @@ def _fits_check(outcomes: Mapping[Text, ProductionFit | Text]) -> Check:
     ]
     if failed:
         message = say(
-            "Not fitted, or failing a check: {names}. Base no advice on these; their own checks "
-            "give the remedy.",
-            "Non ajustés, ou en échec à un contrôle : {names}. N'y fondez aucun avis ; leurs "
-            "contrôles indiquent le remède.",
+            "Not fitted, or failing a check: {names}.",
+            "Base no advice on these; their own checks give the remedy.",
             names=failed,
         )
         status: Status = "fail" if len(failed) == len(outcomes) else "warn"
         return Check("fits", label, status, len(failed), message)
     if warned:
-        message = say(
-            "With a warning: {names}. Read their own checks.",
-            "En alerte : {names}. Lisez leurs contrôles.",
-            names=warned,
-        )
+        message = say("With a warning: {names}.", "Read their own checks.", names=warned)
         return Check("fits", label, "warn", 0.0, message)
-    message = say("Every fit passes its checks.", "Chaque ajustement réussit ses contrôles.")
+    message = say("Every fit passes its checks.")
     return Check("fits", label, "pass", 0.0, message)
 
 
 def _agreement_check(fits: Mapping[str, ProductionFit]) -> Check:
-    label = say("Agreement on status", "Accord sur l'état du stock")
+    label = say("Agreement on status")
     usable = [fit.summary()["estimate"] for fit in fits.values() if fit.verdict != "fail"]
     quadrants = len({(row["B_Bmsy"] >= 1, row["F_Fmsy"] <= 1) for row in usable})
     if len(usable) < 2:
         message = say(
-            "Fewer than two fits pass their checks, so agreement cannot be judged. Mend the "
-            "others.",
-            "Moins de deux ajustements passent leurs contrôles : leur accord ne peut être jugé. "
-            "Corrigez les autres.",
+            "Fewer than two fits pass their checks, so agreement cannot be judged.",
+            "Mend the others.",
         )
         return Check("agreement", label, "warn", quadrants, message)
     if quadrants == 1:
-        message = say(
-            "The usable fits put the stock in the same Kobe quadrant.",
-            "Les ajustements utilisables placent le stock dans le même quadrant de Kobe.",
-        )
+        message = say("The usable fits put the stock in the same Kobe quadrant.")
         return Check("agreement", label, "pass", quadrants, message)
     message = say(
-        "The usable fits put the stock in {n} different Kobe quadrants. Report them all, and say "
-        "which assumptions you prefer and why.",
-        "Les ajustements utilisables placent le stock dans {n} quadrants de Kobe différents. "
-        "Présentez-les tous, et dites quelles hypothèses vous préférez et pourquoi.",
+        "The usable fits put the stock in {n} different Kobe quadrants.",
+        "Report them all, and say which assumptions you prefer and why.",
         n=quadrants,
     )
     return Check("agreement", label, "warn", quadrants, message)

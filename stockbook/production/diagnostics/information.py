@@ -79,20 +79,17 @@ def information_criteria(fit: BayesFit) -> Diagnostic:
 
 
 def _check(values: pd.DataFrame) -> Check:
-    label = say("Influential years", "Années influentes")
+    label = say("Influential years")
     largest = float(values["pareto_k"].max())
     if largest <= 0.7:
         message = say(
-            "No single index value drives the fit (Pareto k is at most {k}).",
-            "Aucune valeur de l'indice ne domine l'ajustement (k de Pareto au plus égal à {k}).",
-            k=number(largest, 2),
+            "No single index value drives the fit (Pareto k is at most {k}).", k=number(largest, 2)
         )
         return Check("loo", label, "pass", largest, message)
     message = say(
         "The index in {years} weighs heavily on the fit (Pareto k above 0.7), so LOO is "
-        "unreliable. Check those values, and refit without them to see what changes.",
-        "L'indice de {years} pèse lourd dans l'ajustement (k de Pareto supérieur à 0,7) : LOO "
-        "n'est pas fiable. Vérifiez ces valeurs, et réajustez sans elles pour voir ce qui change.",
+        "unreliable.",
+        "Check those values, and refit without them to see what changes.",
         years=sorted({year for _, year in values.index[values["pareto_k"] > 0.7]}),
     )
     return Check("loo", label, "warn", largest, message)

@@ -88,12 +88,10 @@ def prior_predictive(fit: BayesFit) -> Diagnostic:
 
 
 def _prior_check(survival: float, covered: float) -> Check:
-    label = say("Prior predictive", "Prédiction a priori")
+    label = say("Prior predictive")
     found = say(
         "{survival} of stocks drawn from the priors bear the catches, and their band holds "
         "{covered} of the index values.",
-        "{survival} des stocks tirés des lois a priori supportent les captures, et leur bande "
-        "contient {covered} des valeurs de l'indice.",
         survival=percent(survival),
         covered=percent(covered),
     )
@@ -101,8 +99,6 @@ def _prior_check(survival: float, covered: float) -> Check:
         return Check("prior_predictive", label, "pass", survival, found)
     message = say(
         "{found} The priors are at odds with the data: check their units, and widen them.",
-        "{found} Les lois a priori contredisent les données : vérifiez leurs unités et "
-        "élargissez-les.",
         found=found,
     )
     return Check("prior_predictive", label, "warn", survival, message)

@@ -12,11 +12,11 @@ from stockbook.core.result import Result
 from stockbook.production.result import ProductionFit
 
 _TITLES = {
-    "runs_test": say("runs test", "test des séquences"),
-    "process_errors": say("process errors", "erreurs de processus"),
-    "posterior_predictive": say("posterior predictive check", "prédiction a posteriori"),
-    "prior_predictive": say("prior predictive check", "prédiction a priori"),
-    "information_criteria": say("information criteria", "critères d'information"),
+    "runs_test": say("runs test"),
+    "process_errors": say("process errors"),
+    "posterior_predictive": say("posterior predictive check"),
+    "prior_predictive": say("prior predictive check"),
+    "information_criteria": say("information criteria"),
 }
 
 
@@ -38,29 +38,23 @@ class Diagnostic(Result):
         return super().tables() | {"values": self.values.copy()}
 
     def _title(self) -> Text:
-        return say(
-            "{name}: {what}", "{name} : {what}", name=self.name, what=_TITLES[self.record.function]
-        )
+        return say("{name}: {what}", name=self.name, what=_TITLES[self.record.function])
 
     def _labels(self) -> Mapping[str, Text]:
         return {
-            "index": say("Index", "Indice"),
-            "n": say("Years", "Années"),
-            "runs": say("Runs", "Séquences"),
-            "p_value": say("p-value", "Valeur p"),
-            "rmse": say("RMSE of logs", "RMSE des logarithmes"),
-            "covered": say("Share inside the 95% band", "Part dans la bande à 95 %"),
-            "survival": say(
-                "Share of stocks that bear the catches", "Part des stocks supportant les captures"
-            ),
-            "DIC": say("DIC", "DIC"),
-            "pD": say("Effective parameters, DIC", "Paramètres effectifs, DIC"),
-            "LOOIC": say("LOO, on the scale of DIC", "LOO, à l'échelle du DIC"),
-            "elpd_loo": say(
-                "Expected log predictive density, LOO", "Log-densité prédictive attendue, LOO"
-            ),
-            "elpd_loo_se": say("Its standard error", "Son erreur type"),
-            "p_loo": say("Effective parameters, LOO", "Paramètres effectifs, LOO"),
+            "index": say("Index"),
+            "n": say("Years"),
+            "runs": say("Runs"),
+            "p_value": say("p-value"),
+            "rmse": say("RMSE of logs"),
+            "covered": say("Share inside the 95% band"),
+            "survival": say("Share of stocks that bear the catches"),
+            "DIC": say("DIC"),
+            "pD": say("Effective parameters, DIC"),
+            "LOOIC": say("LOO, on the scale of DIC"),
+            "elpd_loo": say("Expected log predictive density, LOO"),
+            "elpd_loo_se": say("Its standard error"),
+            "p_loo": say("Effective parameters, LOO"),
         }
 
 

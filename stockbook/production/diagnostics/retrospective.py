@@ -11,11 +11,10 @@ import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.checks import Check
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.core.result import INTERVAL_COLUMNS, Result
-from stockbook.data.stock import index_label
+from stockbook.core.symbols import index_label
 from stockbook.inference.convergence import number_beyond
 from stockbook.inference.parallel import run_batch
 from stockbook.production.bayes.result import BayesFit
@@ -27,7 +26,7 @@ from stockbook.production.labels import B_BMSY, F_FMSY
 from stockbook.production.observations import FEWEST_YEARS, by_index
 from stockbook.production.result import BiomassFit, checked_biomass_fit, require_indices
 
-_COMPARED = {"B": say("B", "B"), "F": say("F", "F"), "B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
+_COMPARED = {"B": say("B"), "F": say("F"), "B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 # Hurtado-Ferro et al. (2015), for long-lived species and for short-lived ones.
 _USUAL_RHO = {False: (-0.15, 0.20), True: (-0.22, 0.30)}
 _SHORT_LIVED = re.compile(
@@ -78,19 +77,14 @@ class Retrospective(Result):
     def _title(self) -> Text:
         return say(
             "{name}: retrospective analysis and hindcast, {n} peels",
-            "{name} : analyse rétrospective et prévision rétrospective, {n} retraits",
             name=self.name,
             n=len(self.bias),
         )
 
     def _labels(self) -> Mapping[str, Text]:
-        labels = {
-            f"rho_{k}": say("Mohn's rho, {q}", "Rho de Mohn, {q}", q=q)
-            for k, q in _COMPARED.items()
-        }
+        labels = {f"rho_{k}": say("Mohn's rho, {q}", q=q) for k, q in _COMPARED.items()}
         return labels | {
-            f"MASE[{name}]": say("MASE ({n})", "MASE ({n})", n=index_label(name))
-            for name in self.mase.index
+            f"MASE[{name}]": say("MASE ({n})", n=index_label(name)) for name in self.mase.index
         }
 
 
@@ -137,16 +131,13 @@ def retrospective(
     whole_number("peels", peels, 1, max(1, len(years) - FEWEST_YEARS))
     ends = [int(years[-1]) - peel for peel in range(1, peels + 1)]
     jobs = [repeat(fit, fit.stock.select(last_year=end), **_same_priors(fit)) for end in ends]
-    outcomes = run_batch(attempt, jobs, say("Retrospective", "Analyse rétrospective"), executor)
+    outcomes = run_batch(attempt, jobs, say("Retrospective"), executor)
     for end, outcome in zip(ends, outcomes, strict=True):
         if isinstance(outcome, Text):
-            raise DataError(
-                say(
-                    "The peel that ends in {end} cannot be fitted, so ask for fewer peels. {why}",
-                    "Le retrait qui finit en {end} ne peut être ajusté : demandez-en moins. {why}",
-                    end=end,
-                    why=outcome,
-                )
+            raise refusal(
+                "The peel that ends in {end} cannot be fitted, so ask for fewer peels. {why}",
+                end=end,
+                why=outcome,
             )
     fits = cast(list[BiomassFit], outcomes)
     paths = {peel: each.trajectory().loc[list(_COMPARED)] for peel, each in enumerate([fit, *fits])}
@@ -192,7 +183,7 @@ def diagnose(
 
 
 def _peels_check(fits: list[BiomassFit]) -> Check:
-    label = say("Convergence of peels", "Convergence des retraits")
+    label = say("Convergence of peels")
     shaky = [fit.stock.years[-1] for fit in fits if search_failures(fit)]
     if not shaky:
         return Check(
@@ -200,13 +191,11 @@ def _peels_check(fits: list[BiomassFit]) -> Check:
             label,
             "pass",
             0.0,
-            say("Every peel converged.", "Tous les retraits ont convergé."),
+            say("Every peel converged."),
         )
     message = say(
-        "The peels that end in {years} did not converge, so rho and MASE are uncertain. Refit with "
-        "more draws or firmer assumptions, or use fewer peels.",
-        "Les retraits qui finissent en {years} n'ont pas convergé : rho et MASE sont incertains. "
-        "Réajustez avec plus de tirages ou des hypothèses plus fermes, ou retirez moins d'années.",
+        "The peels that end in {years} did not converge, so rho and MASE are uncertain.",
+        "Refit with more draws or firmer assumptions, or use fewer peels.",
         years=shaky,
     )
     return Check("peels", label, "warn", len(shaky), message)
@@ -216,35 +205,23 @@ def _rho_check(result: Retrospective, short_lived: bool) -> Check:
     low, high = _USUAL_RHO[short_lived]
     rhos = result.bias[["B", "B_Bmsy"]].mean()
     key = (rhos - (low + high) / 2).abs().idxmax()
-    label = say("Retrospective bias", "Biais rétrospectif")
+    label = say("Retrospective bias")
     found = say(
         "Mohn's rho is {b} for biomass and {ratio} for B/Bmsy",
-        "Le rho de Mohn vaut {b} pour la biomasse et {ratio} pour B/Bpme",
         b=number_beyond(rhos["B"], low, high),
         ratio=number_beyond(rhos["B_Bmsy"], low, high),
     )
     usual = (
-        say("−0.22 to 0.30 for short-lived species", "−0,22 à 0,30 pour une espèce à vie courte")
+        say("−0.22 to 0.30 for short-lived species")
         if short_lived
-        else say(
-            "−0.15 to 0.20 (wider with short_lived=True)",
-            "−0,15 à 0,20 (plus large avec short_lived=True)",
-        )
+        else say("−0.15 to 0.20 (wider with `short_lived=True`)")
     )
     if low <= rhos[key] <= high:
-        message = say(
-            "{found}, within {usual}.",
-            "{found}, dans la plage de {usual}.",
-            found=found,
-            usual=usual,
-        )
+        message = say("{found}, within {usual}.", found=found, usual=usual)
         return Check("retrospective", label, "pass", rhos[key], message)
     message = say(
-        "{found}, beyond the usual {usual}: estimates shift one way as years are added. Look for "
-        "creep or missing catches, and leave a margin in the advice.",
-        "{found}, hors de la plage usuelle de {usual} : les estimations glissent à chaque année "
-        "ajoutée. Cherchez une dérive de la puissance de pêche ou des captures manquantes, et "
-        "gardez une marge dans l'avis.",
+        "{found}, beyond the usual {usual}: estimates shift one way as years are added.",
+        "Look for creep or missing catches, and leave a margin in the advice.",
         found=found,
         usual=usual,
     )
@@ -252,30 +229,30 @@ def _rho_check(result: Retrospective, short_lived: bool) -> Check:
 
 
 def _mase_check(result: Retrospective) -> Check:
-    label = say("Forecast skill", "Pouvoir de prévision")
+    label = say("Forecast skill")
     mase = result.mase.dropna()
     if mase.empty:
         message = say(
-            "No index has a value in the peeled years, so forecasts cannot be tested. Peel more "
-            "years, as in peels=7.",
-            "Aucun indice n'a de valeur dans les années retirées : les prévisions ne peuvent être "
-            "testées. Retirez plus d'années, comme dans peels=7.",
+            "No index has a value in the peeled years, so forecasts cannot be tested.",
+            to_type(
+                "Peel more years, as in peels=7.",
+                "peels",
+                7,
+                plain="Peel more years.",
+                panel="Peel more years under {control}.",
+            ),
         )
         return Check("hindcast", label, "warn", np.nan, message)
     if mase.max() < 1:
         message = say(
             "The model forecasts the index better than assuming no change (MASE {mase}).",
-            "Le modèle prévoit mieux l'indice que l'hypothèse d'une valeur inchangée (MASE "
-            "{mase}).",
             mase=number(mase.max(), 2),
         )
         return Check("hindcast", label, "pass", mase.max(), message)
     message = say(
-        "The model forecasts {names} no better than assuming no change (MASE {mase}). Keep "
-        "projections short, and revise the advice each year.",
-        "Le modèle ne prévoit pas mieux {names} que l'hypothèse d'une valeur inchangée (MASE "
-        "{mase}). Limitez l'horizon des projections, et révisez l'avis chaque année.",
-        names=[say("“{n}”", "« {n} »", n=index_label(name)) for name in mase.index[mase >= 1]],
+        "The model forecasts {names} no better than assuming no change (MASE {mase}).",
+        "Keep projections short, and revise the advice each year.",
+        names=[say("“{n}”", n=index_label(name)) for name in mase.index[mase >= 1]],
         mase=number(mase.max(), 2),
     )
     return Check("hindcast", label, "warn", mase.max(), message)

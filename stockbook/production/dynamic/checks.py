@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check
-from stockbook.core.language import number, percent, say, sentences
-from stockbook.data.symbols import symbol
+from stockbook.core.language import number, percent, say, say_remedy, sentences, to_type
+from stockbook.core.symbols import symbol
 from stockbook.production.dynamic.model import Likelihood
 from stockbook.production.dynamic.rivals import Rival
 
@@ -13,20 +13,15 @@ _AS_GOOD, _NEARLY_AS_GOOD = 0.05, 0.01
 
 
 def starts_check(agreeing: int, starts: int) -> Check:
-    label = say("Starting points", "Points de départ")
+    label = say("Starting points")
     if agreeing > 1:
         message = say(
-            "{n} of {starts} starting points reached the best fit.",
-            "{n} points de départ sur {starts} ont atteint le meilleur ajustement.",
-            n=agreeing,
-            starts=starts,
+            "{n} of {starts} starting points reached the best fit.", n=agreeing, starts=starts
         )
         return Check("starts", label, "pass", agreeing, message)
     message = say(
-        "Only one starting point reached the best fit, so a better one may exist. Try more of "
-        "them, as in starts=50.",
-        "Un seul point de départ a atteint le meilleur ajustement : il peut en exister un "
-        "meilleur. Essayez-en davantage, comme dans starts=50.",
+        "Only one starting point reached the best fit, so a better one may exist.",
+        to_type("Try more of them, as in starts=50.", "starts", 50, plain="Try more of them."),
     )
     return Check("starts", label, "warn", agreeing, message)
 
@@ -35,20 +30,14 @@ def limits_check(model: Likelihood, best: np.ndarray, refits: np.ndarray) -> Che
     low, high = model.limits()
     stuck, often = ((logs <= low + 0.01) | (logs >= high - 0.01) for logs in (best, refits))
     share = float(often.any(axis=1).mean())
-    label = say("Limits of the search", "Limites de la recherche")
+    label = say("Limits of the search")
     if not stuck.any() and share <= 0.025:
-        message = say(
-            "The estimates lie well inside the search limits.",
-            "Les estimations sont bien à l'intérieur des limites de la recherche.",
-        )
+        message = say("The estimates lie well inside the search limits.")
         return Check("search_limits", label, "pass", share, message)
     flagged = stuck if stuck.any() else often.any(axis=0)
     message = say(
-        "The data do not determine {names}, which ran to the search limit in {share} of refits. "
-        "Fix alpha or the shape, or use bayes_production, whose priors bring outside knowledge.",
-        "Les données ne déterminent pas {names}, qui atteint la limite de la recherche dans "
-        "{share} des réajustements. Fixez alpha ou la forme, ou utilisez bayes_production, dont "
-        "les lois a priori apportent des connaissances extérieures.",
+        "The data do not determine {names}, which ran to the search limit in {share} of refits.",
+        "Fix alpha or the shape, or use `bayes_production`, whose priors bring outside knowledge.",
         names=[symbol(name) for name, flag in zip(model.free, flagged, strict=True) if flag],
         share=percent(share),
     )
@@ -63,46 +52,30 @@ def rivals_check(rivals: list[Rival], summary: pd.DataFrame) -> Check:
         row = summary.loc[rival.quantity]
         return rival.p_value >= (_AS_GOOD if row["lower"] < 1 < row["upper"] else _NEARLY_AS_GOOD)
 
-    label = say("Other possible fits", "Autres ajustements possibles")
+    label = say("Other possible fits")
     rival = max(filter(matters, rivals), key=lambda each: each.p_value, default=None)
     if rival is None:
-        message = say(
-            "No fit was found that is about as good and gives a very different status.",
-            "Aucun ajustement presque aussi bon et d'un diagnostic très différent n'a été trouvé.",
-        )
+        message = say("No fit was found that is about as good and gives a very different status.")
         p_value = max((each.p_value for each in rivals), default=0.0)
         return Check("other_fits", label, "pass", p_value, message)
     fails = rival.p_value >= _AS_GOOD
     finding = say(
-        "A stock whose {name} is {other}, not {own}, fits the data {how} (likelihood ratio, "
-        "p = {p}), and the intervals leave it out.",
-        "Un stock dont {name} vaut {other}, et non {own}, s'ajuste {how} aux données (rapport de "
-        "vraisemblance, p = {p}), et les intervalles n'en tiennent pas compte.",
+        "A stock whose {name} is {other}, not {own}, fits the data {how} (likelihood ratio, p = "
+        "{p}), and the intervals leave it out.",
         name=symbol(rival.quantity),
         other=number(rival.value, 2),
         own=number(summary.loc[rival.quantity, "estimate"], 2),
-        how=say("about as well", "à peu près aussi bien")
-        if fails
-        else say("only a little less well", "à peine moins bien"),
+        how=say("about as well") if fails else say("only a little less well"),
         p=number(rival.p_value, 2),
     )
-    cause = say(
-        "The catches and the index have too little contrast to tell the two apart.",
-        "Les captures et l'indice ont trop peu de contraste pour les départager.",
-    )
+    cause = say("The catches and the index have too little contrast to tell the two apart.")
     alpha = summary.loc["alpha", "estimate"]
     if np.isclose(rival.alpha, alpha, rtol=0.2):  # fixed already, or not what parts the two
-        remedy = say(
-            "Use bayes_production, whose priors bring outside knowledge.",
-            "Utilisez bayes_production, dont les lois a priori apportent des connaissances "
-            "extérieures.",
-        )
+        remedy = say_remedy("Use `bayes_production`, whose priors bring outside knowledge.")
     else:
         remedy = say(
-            "The first year's B/K (alpha) is {other} for that stock, and {own} here. Fix alpha "
-            "from what is known of earlier fishing, or use bayes_production.",
-            "Le B/K de la première année (alpha) vaut {other} pour ce stock, et {own} ici. Fixez "
-            "alpha d'après ce que l'on sait de la pêche antérieure, ou utilisez bayes_production.",
+            "The first year's B/K (alpha) is {other} for that stock, and {own} here.",
+            "Fix alpha from what is known of earlier fishing, or use `bayes_production`.",
             other=number(rival.alpha, 2),
             own=number(alpha, 2),
         )

@@ -34,9 +34,7 @@ class DynamicFit(BiomassFit):
         return frame
 
     def _method(self) -> Text:
-        return say(
-            "dynamic {shape} model", "modèle dynamique de {shape}", shape=shape_name(self.shape)
-        )
+        return say("dynamic {shape} model", shape=shape_name(self.shape))
 
 
 _STARTS = {"K": (3.0, 100.0), "Fmsy": (0.03, 0.8), "alpha": (0.2, 1.2), "m": (0.7, 3.0)}
@@ -123,9 +121,7 @@ def fit_dynamic(
     }
     caution = say(
         "This model has no process error, so its intervals are too narrow if the stock has good "
-        "and bad years of its own.",
-        "Ce modèle n'a pas d'erreur de processus : ses intervalles sont trop étroits si le stock "
-        "connaît de bonnes et de mauvaises années.",
+        "and bad years of its own."
     )
     fit = DynamicFit(
         record=new_record(

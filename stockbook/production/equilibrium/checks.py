@@ -3,48 +3,39 @@
 import numpy as np
 
 from stockbook.core.checks import Check
-from stockbook.core.language import number, percent, say
+from stockbook.core.language import number, percent, say, to_type
 from stockbook.production.checks import runs_check, shape_check
 from stockbook.production.equilibrium.result import EquilibriumFit
 
 
 def _slope_check(fit: EquilibriumFit) -> Check:
     flat = float(np.mean(fit.draws["F_Fmsy"][1:] <= 0))
-    label = say("Index against effort", "Indice en fonction de l'effort")
+    label = say("Index against effort")
     if not fit._has_msy:
         message = say(
-            "The index does not fall as effort rises, so there is no MSY. Check that the index "
-            "follows this stock, or try another index or method.",
-            "L'indice ne baisse pas quand l'effort augmente : il n'y a pas de PME. Vérifiez que "
-            "l'indice suit bien ce stock, ou essayez un autre indice ou une autre méthode.",
+            "The index does not fall as effort rises, so there is no MSY.",
+            "Check that the index follows this stock, or try another index or method.",
         )
         return Check("slope", label, "fail", flat, message)
     if flat > 0.025:
         message = say(
-            "The index falls too little with effort to put an upper limit on MSY. Add years of "
-            "contrasting effort, fix the shape, or try another index or method.",
-            "L'indice baisse trop peu avec l'effort pour borner la PME. Ajoutez des années à "
-            "l'effort contrasté, fixez la forme, ou essayez un autre indice ou une autre méthode.",
+            "The index falls too little with effort to put an upper limit on MSY.",
+            "Add years of contrasting effort, fix the shape, or try another index or method.",
         )
         return Check("slope", label, "fail", flat, message)
-    message = say("The index falls as effort rises.", "L'indice baisse quand l'effort augmente.")
+    message = say("The index falls as effort rises.")
     return Check("slope", label, "pass", flat, message)
 
 
 def _significance_check(fit: EquilibriumFit) -> Check:
-    label = say("Significance", "Significativité")
-    figures = say(
-        "R² = {r2}, p = {p}", "R² = {r2} ; p = {p}", r2=number(fit.r2, 2), p=number(fit.p_value, 2)
-    )
+    label = say("Significance")
+    figures = say("R² = {r2}, p = {p}", r2=number(fit.r2, 2), p=number(fit.p_value, 2))
     if fit.p_value < 0.05:
-        message = say(
-            "The fit is significant ({f}).", "L'ajustement est significatif ({f}).", f=figures
-        )
+        message = say("The fit is significant ({f}).", f=figures)
         return Check("significance", label, "pass", fit.p_value, message)
     message = say(
-        "The fit is not significant ({f}), so it is no diagnosis. Try another index or method.",
-        "L'ajustement n'est pas significatif ({f}) : il ne vaut pas diagnostic. Essayez un autre "
-        "indice ou une autre méthode.",
+        "The fit is not significant ({f}), so it is no diagnosis.",
+        "Try another index or method.",
         f=figures,
     )
     return Check("significance", label, "fail", fit.p_value, message)
@@ -59,20 +50,21 @@ def _contrast_checks(fit: EquilibriumFit) -> list[Check]:
     yearly_noise = np.log(fit.series["index"]).diff().var() / 2
     spread = max(np.log(fished["averaged"]).var(), 1e-12) if len(fished) > 1 else np.inf
     share = min(1.0, yearly_noise * np.sum(weights**2) / weights.sum() ** 2 / spread)
-    label = say("Contrast in effort", "Contraste de l'effort")
+    label = say("Contrast in effort")
     if share < 0.25:
-        message = say(
-            "Effort varies far more than noise in the index would explain.",
-            "L'effort varie bien plus que ne l'expliquerait le bruit de l'indice.",
-        )
+        message = say("Effort varies far more than noise in the index would explain.")
         return [Check("contrast", label, "pass", share, message)]
     message = say(
         "Noise in the index could explain {share} of the variation in effort, and so create the "
-        'curve by itself. Use effort="observed", add years of other effort, or try another method.',
-        "Le bruit de l'indice pourrait expliquer {share} de la variation de l'effort, et donc "
-        "créer "
-        'la courbe à lui seul. Utilisez effort="observed", ajoutez des années d\'effort différent, '
-        "ou essayez une autre méthode.",
+        "curve by itself.",
+        to_type(
+            'Use effort="observed", add years of other effort, or try another method.',
+            "effort",
+            "observed",
+            plain="Use the observed effort, add years of other effort, or try another method.",
+            panel="Choose the observed effort under {control}, add years of other effort, or try "
+            "another method.",
+        ),
         share=percent(share),
     )
     return [Check("contrast", label, "fail" if share > 0.5 else "warn", share, message)]
@@ -80,17 +72,13 @@ def _contrast_checks(fit: EquilibriumFit) -> list[Check]:
 
 def _range_check(fit: EquilibriumFit) -> Check:
     reach = float(fit.series["averaged"].max() * fit.draws["F_Fmsy"][0])
-    label = say("Range of effort", "Gamme d'effort")
+    label = say("Range of effort")
     if reach >= 1:
-        message = say(
-            "The effort that gives MSY has been reached in the past.",
-            "L'effort qui donne la PME a déjà été atteint.",
-        )
+        message = say("The effort that gives MSY has been reached in the past.")
         return Check("effort_range", label, "pass", reach, message)
     message = say(
-        "Effort never passed {share} of the effort at MSY, so MSY is extrapolated. Compare shapes.",
-        "L'effort n'a jamais dépassé {share} de celui de la PME, qui est donc extrapolée. Comparez "
-        "plusieurs formes.",
+        "Effort never passed {share} of the effort at MSY, so MSY is extrapolated.",
+        "Compare shapes.",
         share=percent(reach),
     )
     return Check("effort_range", label, "warn", reach, message)
@@ -100,19 +88,14 @@ def _decline_check(fit: EquilibriumFit) -> Check:
     index = fit.series["index"]
     third = max(2, len(index) // 3)
     left = float(index.tail(third).mean() / index.head(third).mean())
-    label = say("Equilibrium assumption", "Hypothèse d'équilibre")
+    label = say("Equilibrium assumption")
     if left >= 0.5:
-        message = say(
-            "The index has not halved over the series.",
-            "L'indice n'a pas diminué de moitié sur la série.",
-        )
+        message = say("The index has not halved over the series.")
         return Check("equilibrium", label, "pass", left, message)
     message = say(
-        "The index fell by {fall} from the first third of the series to the last, so the stock "
-        "was far from equilibrium and MSY may be too high. Compare with a dynamic or Bayesian fit.",
-        "L'indice a baissé de {fall} entre le premier et le dernier tiers de la série : le stock "
-        "était loin de l'équilibre et la PME peut être surestimée. Comparez à un ajustement "
-        "dynamique ou bayésien.",
+        "The index fell by {fall} from the first third of the series to the last, so the stock was "
+        "far from equilibrium and MSY may be too high.",
+        "Compare with a dynamic or Bayesian fit.",
         fall=percent(1 - left),
     )
     return Check("equilibrium", label, "warn", left, message)
@@ -121,14 +104,12 @@ def _decline_check(fit: EquilibriumFit) -> Check:
 def _staleness_checks(fit: EquilibriumFit) -> list[Check]:
     last, last_catch = fit.series.index[-1], fit.stock.years[-1]
     message = say(
-        "The index ends in {last}, so this status ignores the catches up to {last_catch}. Update "
-        "the index, or use a dynamic or Bayesian fit.",
-        "L'indice s'arrête en {last} : ce diagnostic ignore les captures jusqu'en {last_catch}. "
-        "Actualisez l'indice, ou utilisez un ajustement dynamique ou bayésien.",
+        "The index ends in {last}, so this status ignores the catches up to {last_catch}.",
+        "Update the index, or use a dynamic or Bayesian fit.",
         last=last,
         last_catch=last_catch,
     )
-    label = say("Recent years", "Années récentes")
+    label = say("Recent years")
     return [Check("recent", label, "warn", last_catch - last, message)] if last < last_catch else []
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import Text, say, year_ranges
-from stockbook.data.stock import Stock, index_label
+from stockbook.core.language import Text, refusal, say, to_type, year_ranges
+from stockbook.core.symbols import index_label
+from stockbook.data.stock import Stock
 from stockbook.indices.combining import combine_indices
 from stockbook.production.observations import IndexChoice, checked_stock, observe, require_years
 
@@ -40,9 +40,8 @@ def _one_index(stock: Stock, index: IndexChoice) -> tuple[pd.Series, tuple[str, 
         return frame.iloc[:, 0], seen.names, list(seen.notes)
     combined = combine_indices(frame, reference=str(frame.count().idxmax()))
     note = say(
-        "The index is the mean of {names}, rescaled over shared years. Choose one with index=.",
-        "L'indice est la moyenne de {names}, mis à l'échelle sur les années communes. "
-        "Choisissez-en un avec index=.",
+        "The index is the mean of {names}, rescaled over shared years.",
+        to_type("Choose one with index=.", "index", panel="Choose one under {control}."),
         names=[index_label(name) for name in seen.names],
     )
     doubts = [check.message for check in combined.findings if check.status != "pass"]
@@ -59,19 +58,19 @@ def effort_series(
         notes.append(
             say(
                 "Effort is derived as catch / index, so the index stands on both sides of the "
-                "regression, and R² and its p-value flatter the fit.",
-                "L'effort est déduit du rapport captures / indice : l'indice figure des deux "
-                "côtés de la régression, et le R² comme sa valeur p flattent l'ajustement.",
+                "regression, and R² and its p-value flatter the fit."
             )
         )
     elif stock.effort is None:
-        raise DataError(
-            say(
-                "The stock has no observed effort. Add an effort to its data, or use "
-                'effort="derived".',
-                "Le stock n'a pas d'effort observé. Ajoutez un effort à ses données, ou utilisez "
-                'effort="derived".',
-            )
+        raise refusal(
+            "The stock has no observed effort.",
+            to_type(
+                'Add an effort to its data, or use effort="derived".',
+                "effort",
+                "derived",
+                plain="Add an effort to its data.",
+                panel="Add an effort to its data, or choose the derived effort under {control}.",
+            ),
         )
     else:
         efforts = stock.effort.reindex(stock.years).dropna()
@@ -81,7 +80,6 @@ def effort_series(
         notes.append(
             say(
                 "Left out of the regression, having no index or no effort: {years}.",
-                "Années écartées de la régression, faute d'indice ou d'effort : {years}.",
                 years=year_ranges(skipped),
             )
         )
@@ -89,13 +87,9 @@ def effort_series(
         frame["effort"].tail(whole_number("reference_years", reference_years, 1, len(frame))).mean()
     )
     if not current > 0:
-        raise DataError(
-            say(
-                "Effort is zero in the reference years, so it has no multiplier. Raise "
-                "reference_years, or end the series before the closure.",
-                "L'effort est nul dans les années de référence : il n'a pas de multiplicateur. "
-                "Augmentez reference_years, ou arrêtez la série avant la fermeture.",
-            )
+        raise refusal(
+            "Effort is zero in the reference years, so it has no multiplier.",
+            "Raise `reference_years`, or end the series before the closure.",
         )
     frame["multiplier"] = frame["effort"] / current
     frame["averaged"] = lagged_mean(efforts / current, whole_number("lag", lag, 1, 30))

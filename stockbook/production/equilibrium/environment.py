@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, whole_number
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, say
+from stockbook.core.language import Text, number, refusal, say
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.production.equilibrium.result import EquilibriumFit
@@ -30,35 +29,26 @@ class CovariateScreen(Result):
         return self.correlations.copy()
 
     def _title(self) -> Text:
-        return say(
-            "{name}: correlations with the covariate, by lag",
-            "{name} : corrélations avec la covariable, par décalage",
-            name=self.name,
-        )
+        return say("{name}: correlations with the covariate, by lag", name=self.name)
 
     def _labels(self) -> Mapping[str, Text]:
         return {
-            "lag": say("Lag (years)", "Décalage (ans)"),
-            "n": say("Years", "Années"),
-            "residual": say("With residuals", "Avec les résidus"),
-            "detrended": say("With detrended index", "Avec l'indice sans tendance"),
-            "residual_p": say("p", "p"),
-            "detrended_p": say("p", "p"),
+            "lag": say("Lag (years)"),
+            "n": say("Years"),
+            "residual": say("With residuals"),
+            "detrended": say("With detrended index"),
+            "residual_p": say("p"),
+            "detrended_p": say("p"),
         }
 
     def _diagnosis(self) -> Text:
         p_values = self.correlations["residual_p"].fillna(1.0)
         adjusted = min(1.0, p_values.min() * len(p_values))
         if adjusted >= 0.05:
-            return say(
-                "No lag stands out, once the number of lags tried is allowed for.",
-                "Aucun décalage ne ressort, compte tenu du nombre de décalages essayés.",
-            )
+            return say("No lag stands out, once the number of lags tried is allowed for.")
         return say(
-            "Lag {lag} stands out (p = {p}, allowing for the number of lags tried). Keep it only "
-            "if the species' biology explains it.",
-            "Le décalage {lag} ressort (p = {p}, compte tenu du nombre de décalages essayés). Ne "
-            "le retenez que si la biologie de l'espèce l'explique.",
+            "Lag {lag} stands out (p = {p}, allowing for the number of lags tried).",
+            "Keep it only if the species' biology explains it.",
             lag=p_values.idxmin(),
             p=number(adjusted, 2),
         )
@@ -81,15 +71,11 @@ def screen_covariate(
     for lag in [whole_number("lags", lag, 0, 30) for lag in np.ravel(list(lags) or 0)]:
         values = lagged_covariate(covariate, lag).reindex(logs.index).dropna()
         if len(values) < FEWEST_YEARS or values.nunique() < 2:
-            raise DataError(
-                say(
-                    "At lag {lag} the covariate shares {n} years with the index, or does not vary. "
-                    "Give a longer series, or fewer lags.",
-                    "Au décalage {lag}, la covariable a {n} années en commun avec l'indice, ou ne "
-                    "varie pas. Donnez une série plus longue, ou moins de décalages.",
-                    lag=lag,
-                    n=len(values),
-                )
+            raise refusal(
+                "At lag {lag} the covariate shares {n} years with the index, or does not vary.",
+                "Give a longer series, or fewer lags.",
+                lag=lag,
+                n=len(values),
             )
         rows[lag] = [len(values)]
         for target in targets.values():

@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockbook.core.arguments import one_of, real_number, whole_number
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, say, to_type
 from stockbook.core.record import is_simulated, new_record, recorded_names
 from stockbook.data.series import yearly_series
 from stockbook.data.stock import Stock
@@ -26,13 +25,9 @@ _DRAWS = 10_000
 def _aligned_covariate(covariate: Any, lag: int, years: pd.Index, is_power: bool) -> np.ndarray:
     values = covariate_for(covariate, lag, years)
     if values.nunique() < 2 or (is_power and values.min() <= 0):
-        raise DataError(
-            say(
-                "The covariate must vary, and be positive to act as a power. For anomalies, use "
-                'covariate_effect="linear".',
-                "La covariable doit varier, et être positive pour agir en puissance. Pour des "
-                'anomalies, utilisez covariate_effect="linear".',
-            )
+        raise refusal(
+            "The covariate must vary, and be positive to act as a power.",
+            to_type('For anomalies, use covariate_effect="linear".', "covariate_effect", "linear"),
         )
     return np.asarray(values)
 
@@ -107,9 +102,7 @@ def fit_equilibrium(
     }
     caution = say(
         "A pseudo-equilibrium fit flatters a declining stock, because it takes catches that ran "
-        "the stock down for sustainable ones.",
-        "Un ajustement en pseudo-équilibre flatte un stock en déclin, car il tient pour durables "
-        "des captures qui ont entamé le stock.",
+        "the stock down for sustainable ones."
     )
     fit = EquilibriumFit(
         record=new_record(
@@ -131,11 +124,7 @@ def fit_equilibrium(
 
 def _require_contrast(frame: pd.DataFrame) -> None:
     if np.ptp(frame["averaged"]) < 1e-9:
-        raise DataError(
-            say(
-                "Effort is the same every year, so no curve can be fitted. Check that the index is "
-                "not simply the catch, or a multiple of it.",
-                "L'effort est le même chaque année : aucune courbe ne peut être ajustée. Vérifiez "
-                "que l'indice n'est pas simplement les captures, ou un multiple de celles-ci.",
-            )
+        raise refusal(
+            "Effort is the same every year, so no curve can be fitted.",
+            "Check that the index is not simply the catch, or a multiple of it.",
         )

@@ -139,20 +139,14 @@ class EquilibriumFit(ProductionFit):
         return status["B_Bmsy"][1:], status["F_Fmsy"][1:]
 
     def _method(self) -> Text:
-        return say(
-            "pseudo-equilibrium {shape} model",
-            "modèle de {shape} en pseudo-équilibre",
-            shape=shape_name(self.shape),
-        )
+        return say("pseudo-equilibrium {shape} model", shape=shape_name(self.shape))
 
     def _diagnosis(self) -> Text:
         summary = self.summary()
-        when = say("In {years}", "En {years}", years=year_ranges(self._current.index))
+        when = say("In {years}", years=year_ranges(self._current.index))
         effort = say(
             "MSY is reached at an effort multiplier of {multiplier}, and current catch is {share} "
             "of MSY.",
-            "La PME est atteinte pour un multiplicateur d'effort de {multiplier}, et les captures "
-            "actuelles font {share} de la PME.",
             multiplier=with_interval(summary.loc["mf_MSY"]),
             share=percent(summary.loc["C_MSY", "estimate"]),
         )

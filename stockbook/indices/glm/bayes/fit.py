@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.checks import Check, worst
-from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
-from stockbook.core.language import say
+from stockbook.core.language import refusal
 from stockbook.core.priors import Fixed, Prior
 from stockbook.indices.formulas.sample import Sample
 from stockbook.indices.glm.bayes.bambi_model import readable_model
@@ -67,14 +66,11 @@ def check_groups(sample: Sample, groups: Sequence[Group]) -> None:
     for slope, by in groups:
         bases = [sample.variables[place].basis for place in slope]
         if sample.factors_in(by) != by or any(b is None or b.shape[1] > 1 for b in bases):
-            raise DataError(
-                say(
-                    "({term}) is not supported. Give a random intercept, as in (1|vessel) or "
-                    "(1|year:zone), or the slope of one number, as in (depth|vessel).",
-                    "({term}) n'est pas pris en charge. Donnez une constante aléatoire, comme "
-                    "(1|vessel) ou (1|year:zone), ou la pente d'un nombre, comme (depth|vessel).",
-                    term=group_name(sample, (slope, by)),
-                )
+            raise refusal(
+                "({term}) is not supported.",
+                "Give a random intercept, as in (1|vessel) or (1|year:zone), or the slope of one "
+                "number, as in (depth|vessel).",
+                term=group_name(sample, (slope, by)),
             )
 
 

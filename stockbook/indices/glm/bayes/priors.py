@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import say, to_type
 from stockbook.core.priors import Fixed, LogNormal, Prior, TruncatedNormal, given_priors
 from stockbook.indices.formulas.sample import TIME, Sample, Term
 from stockbook.indices.glm.parts import Fit
@@ -75,29 +75,26 @@ def _width(fit: Fit, term: Term) -> int:
 def _check(key: str, prior: Prior, *, is_effect: bool, is_centred: bool) -> None:
     if is_effect and not isinstance(prior, LogNormal):
         fault = say(
-            "The prior of “{name}” describes a multiplier, and must be a LogNormal. For a normal "
-            "of standard deviation 0.5 on the log or logit scale, give "
-            "sb.LogNormal(median=1, sdlog=0.5).",
-            "La loi a priori de « {name} » décrit un multiplicateur, et doit être une LogNormal. "
-            "Pour une loi normale d'écart type 0,5 sur l'échelle log ou logit, donnez "
-            "sb.LogNormal(median=1, sdlog=0.5).",
+            "The prior of “{name}” describes a multiplier, and must be a LogNormal.",
+            to_type(
+                "For a normal of standard deviation 0.5 on the log or logit scale, give "
+                "sb.LogNormal(median=1, sdlog=0.5).",
+                "priors",
+            ),
             name=key,
         )
     elif is_centred and isinstance(prior, LogNormal) and not math.isclose(prior.median, 1):
         fault = say(
             "The effects of “{name}” are multiples of their own average, so their prior has a "
-            "median of 1. Give sb.LogNormal(median=1, sdlog={sdlog}).",
-            "Les effets de « {name} » sont des multiples de leur propre moyenne : leur loi a "
-            "priori a donc une médiane de 1. Donnez sb.LogNormal(median=1, sdlog={sdlog}).",
+            "median of 1.",
+            to_type("Give sb.LogNormal(median=1, sdlog={sdlog}).", "priors"),
             name=key,
             sdlog=f"{prior.sdlog:.4g}",
         )
     elif isinstance(prior, Fixed) and not prior.value:
         fault = say(
-            "“{name}” cannot be 0. Give a positive value; to do without a random effect, remove "
-            "it from the formula.",
-            "« {name} » ne peut pas valoir 0. Donnez une valeur positive ; pour vous passer d'un "
-            "effet aléatoire, retirez-le de la formule.",
+            "“{name}” cannot be 0.",
+            "Give a positive value; to do without a random effect, remove it from the formula.",
             name=key,
         )
     else:

@@ -14,8 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse, special
 
-from stockbook.core.errors import DataError
-from stockbook.core.language import say
+from stockbook.core.language import refusal, to_type
 from stockbook.core.priors import Fixed, Prior
 from stockbook.indices.glm.bayes.model import random_effects
 from stockbook.indices.glm.bayes.priors import SPREADS, Group, effect_name, group_name, sd_name
@@ -105,16 +104,18 @@ class PartProblem:
     def _check_size(self) -> None:
         unknowns = self.basis.shape[1] + sum(len(each.found) for each in self.random.values())
         if len(self.fit.n) * unknowns > _MAX_DENSE_VALUES:
-            raise DataError(
-                say(
-                    "{cells} distinct kinds of haul and {n} effects are too many for a Bayesian "
-                    "fit. Turn numeric terms into classes or remove terms, or use method='ml'.",
-                    "{cells} types de traits distincts et {n} effets, c'est trop pour un "
-                    "ajustement bayésien. Découpez les termes numériques en classes ou retirez "
-                    "des termes, ou utilisez method='ml'.",
-                    cells=len(self.fit.n),
-                    n=unknowns,
-                )
+            raise refusal(
+                "{cells} distinct kinds of haul and {n} effects are too many for a Bayesian fit.",
+                to_type(
+                    "Turn numeric terms into classes or remove terms, or use method='ml'.",
+                    "method",
+                    "ml",
+                    plain="Turn numeric terms into classes or remove terms.",
+                    panel="Turn numeric terms into classes or remove terms, or choose maximum "
+                    "likelihood under {control}.",
+                ),
+                cells=len(self.fit.n),
+                n=unknowns,
             )
 
     @cached_property

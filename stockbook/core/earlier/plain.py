@@ -1,44 +1,22 @@
-"""Stockbook's messages without their Python, for readers who will never run it.
-
-A notebook says what to type. In an annex or a panel, a name that has a meaning is put into words,
-and a clause that only says what to type is left out. A test holds every message to this.
-"""
+"""A stored message without its Python: names are put into words, and what to type is left out."""
 
 import re
 from collections.abc import Callable
 
-from stockbook.core.language import Text, say
-from stockbook.data.symbols import symbol
+from stockbook.core.language import say
+from stockbook.core.symbols import IN_WORDS, symbol
 
-_IN_WORDS = {
-    "bayes_depletion": say("the Bayesian depletion model", "le modèle bayésien de déplétion"),
-    "à bayes_depletion": say("to the Bayesian depletion model", "au modèle bayésien de déplétion"),
-    "bayes_production": say("the Bayesian production model", "le modèle global bayésien"),
-    "catch_msy": say("Catch-MSY", "Catch-MSY"),
-    'variances="separate"': say("separate variances", "des variances distinctes"),
-    'effort="observed"': say("the observed effort", "l'effort observé"),
-    "family='gamma'": say("a Gamma distribution", "une loi Gamma"),
-    "family='lognormal'": say("a lognormal distribution", "une loi log-normale"),
+_IN_WORDS = IN_WORDS | {
+    "à bayes_depletion": say("to the Bayesian depletion model"),
+    'variances="separate"': say("separate variances"),
+    'effort="observed"': say("the observed effort"),
+    "family='gamma'": say("a Gamma distribution"),
+    "family='lognormal'": say("a lognormal distribution"),
     **dict.fromkeys(
         ["Raise draws and tune", "Augmentez draws et tune", "Raise draws", "Augmentez draws"],
-        say("Sample for longer", "Augmentez le nombre de tirages"),
+        say("Sample for longer"),
     ),
-    "target_accept": say("the sampler's acceptance rate", "le taux d'acceptation"),
-    "final_depletion": say("the final B/K", "le B/K final"),
-    "first_state": say("the first year's B/Bmsy", "B/Bpme initial"),
-    "sigma_process": say("the process error", "l'erreur de processus"),
-    "sigma_F": say("the yearly change of F", "la variation annuelle de F"),
-    'process_error="separate"': say(
-        "a separate process error", "une erreur de processus distincte"
-    ),
-    "cv_process": say("the process error", "l'erreur de processus"),
-    "terminal_F": say("the terminal F", "le F terminal"),
-    "catch_cv": say("the CV of the catch", "le CV des captures"),
-    "time_step": say("time step", "pas de temps"),
-    "short_lived=True": say("a short-lived species", "une espèce à vie courte"),
-    "reference_years": say("the number of reference years", "le nombre d'années de référence"),
-    "informed_cv": say("CV", "CV"),
-    **{key: symbol(key) for key in ("B_Bmsy", "F_Fmsy", "B_K", "M_K", "alpha_R")},
+    'process_error="separate"': say("a separate process error"),
 }
 # Users' columns and stocks may have such names too, so only stockbook's own count as code, and
 # not as items of a list.
@@ -97,13 +75,8 @@ def replacing(pattern: re.Pattern[str], words: Callable[[re.Match[str]], str], t
     return either.sub(lambda found: found["quoted"] or words(found), text)
 
 
-def plain_text(message: Text) -> str:
-    """A message that was never stored, in plain words."""
-    return in_plain_words(str(message))
-
-
 def parameter_in_words(name: str) -> str:
-    """The head of a row of priors, which is a bare key in the outputs of earlier releases."""
+    """The head of a row of priors, which may be a bare key."""
     if name not in _IN_WORDS:
         return str(symbol(name)) if re.fullmatch(r"\w+(\[.*\])?", name) else name
     return _capitalised(re.sub(r"^(the |le |la |l')", "", str(_IN_WORDS[name])))

@@ -1,0 +1,63 @@
+"""The translations of `locale/<language>.po`.
+
+The catalogue that a translator edits is the one that ships, so nothing is built beforehand. Babel
+needs a third of a second to read it, so it is compiled on first use into the user's cache.
+"""
+
+import hashlib
+import io
+import os
+import re
+from contextlib import suppress
+from functools import cache
+from gettext import GNUTranslations
+from pathlib import Path
+
+import platformdirs
+
+from stockbook.core.habits import LOCALE
+
+_MARKUP = re.compile(r"\{[A-Za-z_][^{}\s]*\}|`[^`]*`")
+
+
+def cache_folder() -> Path:
+    """Where catalogues and machine code are kept compiled. Deleting it only costs time."""
+    chosen = os.environ.get("STOCKBOOK_CACHE_DIR")
+    return Path(chosen) if chosen else platformdirs.user_cache_path("stockbook", appauthor=False)
+
+
+def translation(english: str, language: str, context: str = "") -> str:
+    """The catalogue's entry, or the English if it has none or marks it as needing work."""
+    if language == "en" or not english:
+        return english
+    known = _catalogue(language)
+    return known.pgettext(context, english) if context else known.gettext(english)
+
+
+def markup_of(template: str) -> set[str]:
+    """What a translation must keep as it is: `{placeholders}`, and names between backquotes."""
+    return set(_MARKUP.findall(template))
+
+
+@cache
+def _catalogue(language: str) -> GNUTranslations:
+    source = (LOCALE / f"{language}.po").read_bytes()
+    kept = cache_folder() / f"{language}-{hashlib.sha256(source).hexdigest()[:16]}.mo"
+    with suppress(OSError):
+        stored = kept.read_bytes()
+        if hashlib.sha256(stored[:-32]).digest() == stored[-32:]:
+            return GNUTranslations(io.BytesIO(stored))
+    compiled = _compiled(source)
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        # The closing hash tells a whole file from one that is damaged, or still being written.
+        kept.write_bytes(compiled + hashlib.sha256(compiled).digest())
+    return GNUTranslations(io.BytesIO(compiled))
+
+
+def _compiled(source: bytes) -> bytes:
+    from babel.messages import mofile, pofile
+
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, pofile.read_po(io.BytesIO(source)))
+    return compiled.getvalue()

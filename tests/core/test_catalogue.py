@@ -1,0 +1,102 @@
+"""The French catalogue against the code. `python tools/catalogues.py` brings it up to date."""
+
+import re
+import shutil
+import string
+
+import catalogues
+import pytest
+from messages import every_call, french_entries
+
+from stockbook.core import catalogue, language
+from stockbook.core.habits import LOCALE
+
+pytestmark = pytest.mark.slow
+FILLED_BY_PANELS = {"control", "any_control", "value"}
+
+
+def keys(entries):
+    return {(entry.id, entry.context) for entry in entries if entry.id}
+
+
+def test_no_entry_is_missing_or_stale():
+    wanted, translated = keys(catalogues.template()), [e for e in french_entries() if e.string]
+    assert len(wanted) > 2000
+    assert wanted - keys(each for each in translated if not each.fuzzy) == set()
+    assert keys(french_entries()) - wanted == set()
+
+
+def test_a_translation_keeps_its_placeholders_and_its_lines():
+    def shape(entry, text):
+        is_finding = "\n\n" not in entry.id
+        return catalogue.markup_of(text), is_finding and text.count("\n")
+
+    assert [e.id for e in french_entries() if shape(e, e.id) != shape(e, e.string)] == []
+
+
+def test_no_sentence_was_copied_for_its_translation():
+    def words(text):
+        return [word for word in re.sub(r"\{\w+\}", "", text).split() if word.isalpha()]
+
+    assert [e.id for e in french_entries() if e.id == e.string and len(words(e.id)) > 2] == []
+
+
+def placeholders(*nodes):
+    parse = string.Formatter().parse
+    return {name for node in nodes for _, name, _, _ in parse(node.value) if name}
+
+
+def test_each_call_gives_a_value_for_each_placeholder():
+    faults = []
+    for file, call in ((file, call) for file, found in every_call().items() for call in found):
+        typed = [each for each in call.args if hasattr(each, "args")]
+        needed = placeholders(*(each.args[0] if each in typed else each for each in call.args))
+        variants = placeholders(*(word.value for each in typed for word in each.keywords))
+        given = {each.arg for each in call.keywords} - {"context"}
+        if None not in given and given != needed | (variants - FILLED_BY_PANELS):
+            faults.append(f"{file}:{call.lineno}")
+    assert faults == []
+
+
+@pytest.fixture
+def corrected(tmp_path, monkeypatch):
+    """Puts a translator's edit of the catalogue in force, and gives the message in French."""
+
+    def forget():
+        catalogue._catalogue.cache_clear()
+        language._translated.cache_clear()
+
+    def correct(french="ne peut pas valoir {value}.\nChoisissez parmi : {known}.", flags=()):
+        entries = catalogues.read(LOCALE / "fr.po")
+        entry = entries["language cannot be {value}.\nChoose among: {known}."]
+        entry.string, entry.flags = french, set(flags)
+        catalogues.write(entries, tmp_path / "fr.po")
+        forget()
+        return language.say(*entry.id.split("\n"), value="x", known="y").fr
+
+    monkeypatch.setattr(catalogue, "LOCALE", tmp_path)
+    monkeypatch.setenv("STOCKBOOK_CACHE_DIR", str(tmp_path / "cache"))
+    yield correct
+    forget()
+
+
+def test_a_correction_shows_with_no_other_step(corrected):
+    assert corrected("Pas {value}.\nPrenez {known}.") == "Pas x. Prenez y."
+    assert corrected("Non : {value}.\nPrenez {known}.") == "Non\u00a0: x. Prenez y."
+
+
+def test_a_slip_or_a_doubt_of_the_translator_shows_the_english(corrected):
+    english = "language cannot be x. Choose among: y."
+    for slip in ("Pas {valeur}.\n{known}", "Pas {value}. {known}", "Pas {value}}.\n{known}"):
+        assert corrected(slip) == english
+    assert corrected(flags=["fuzzy"]) == english
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_time(corrected, tmp_path):
+    expected = corrected()
+    (compiled,) = (tmp_path / "cache").iterdir()
+    compiled.write_bytes(compiled.read_bytes().replace(b"valoir", b"xxxxxx"))
+    assert corrected() == expected
+    shutil.rmtree(tmp_path / "cache")
+    (tmp_path / "cache").write_text("not a folder")
+    assert corrected() == expected
