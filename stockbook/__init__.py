@@ -33,7 +33,7 @@ _NAMES_BY_MODULE = {
     ),
     "data.life_history": ("LifeHistory",),
     "data.lengths": ("Lengths",),
-    "data.length_reading": ("read_lengths",),
+    "data.length_reading.reader": ("read_lengths",),
     "indices": ("combine_indices", "delta_glm", "step_aic"),
     "production": (
         "assess",

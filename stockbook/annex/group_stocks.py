@@ -12,8 +12,8 @@ from stockbook.core.arguments import one_of
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, refusal, say, sentences, verbatim
 from stockbook.data.stock import Stock
-from stockbook.data.stock_reading.stock_columns import Request
-from stockbook.data.stock_reading.stocks import stocks_and_failures
+from stockbook.data.stock_reading.columns import Request
+from stockbook.data.stock_reading.reader import stocks_and_failures
 from stockbook.inference.parallel import run_batch
 from stockbook.management.recommendation import Recommendation
 from stockbook.management.recommending import recommend

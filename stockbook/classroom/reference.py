@@ -12,7 +12,7 @@ from stockbook.classroom.workbooks import HAUL_COLUMNS
 from stockbook.core.progress import reporting_to
 from stockbook.core.record import hash_tables
 from stockbook.data import read_seasons, read_stock, read_table
-from stockbook.data.length_reading import read_lengths
+from stockbook.data.length_reading.reader import read_lengths
 from stockbook.depletion.classical import fit_depletion
 from stockbook.indices.glm.fit import delta_glm
 from stockbook.indices.hauls.tidying import classes, season_of

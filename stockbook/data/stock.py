@@ -22,8 +22,7 @@ from stockbook.core.limits import MAX_YEARS
 from stockbook.core.record import Record, hash_tables, is_simulated, new_record
 from stockbook.core.spreadsheets import write_csv, write_excel
 from stockbook.core.symbols import index_label
-from stockbook.data.index_inputs import given_cvs, indices_and_cvs, joined
-from stockbook.data.series import yearly_series
+from stockbook.data.series import given_cvs, indices_and_cvs, joined, yearly_series
 from stockbook.reading.report import Report
 
 CATCH = say("Catch")

@@ -16,8 +16,8 @@ from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import Result
 from stockbook.core.symbols import index_label
-from stockbook.data.index_inputs import indices_and_cvs
 from stockbook.data.logbook import warned
+from stockbook.data.series import indices_and_cvs
 from stockbook.data.stock import Stock
 
 SCENARIO_LABELS = {

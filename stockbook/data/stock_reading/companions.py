@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stockbook.core.language import say, to_type
-from stockbook.data.stock_reading.stock_columns import Request, candidates, named
-from stockbook.data.stock_reading.stock_rows import by_year
+from stockbook.data.stock_reading.columns import Request, candidates, named
+from stockbook.data.stock_reading.rows import by_year
 from stockbook.data.vocabulary import qualifier
 from stockbook.reading.grid import fault
 from stockbook.reading.text_table import Table

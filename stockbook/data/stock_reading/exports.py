@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_TURNED_CELLS
-from stockbook.data.stock_reading.stock_columns import Request, candidates, year_candidates
+from stockbook.data.stock_reading.columns import Request, candidates, year_candidates
 from stockbook.data.vocabulary import detail_of, role_of
 from stockbook.reading.column_names import has_years_across, words, year_in
 from stockbook.reading.grid import too_large

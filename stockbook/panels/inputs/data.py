@@ -7,7 +7,7 @@ from stockbook import charts
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say, say_remedy, sentences
 from stockbook.data import datasets
-from stockbook.data.stock_reading.stocks import guess_columns
+from stockbook.data.stock_reading.reader import guess_columns
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, File, Part, Step
 from stockbook.panels.framework.display import Page

@@ -3,7 +3,7 @@
 from typing import Any
 
 from stockbook.core.language import Text, say
-from stockbook.data.season_reading.season_layouts import season_tables
+from stockbook.data.season_reading.layouts import season_tables
 from stockbook.data.vocabulary import checked_options
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, File, Part, Step

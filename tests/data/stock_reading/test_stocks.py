@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import stockbook as sb
-from stockbook.data.stock_reading.stocks import guess_columns
+from stockbook.data.stock_reading.reader import guess_columns
 from stockbook.data.vocabulary import catch_unit, role_of
 
 pytestmark = pytest.mark.filterwarnings("error")

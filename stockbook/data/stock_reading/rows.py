@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, say_remedy, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR, MAX_INDICES
-from stockbook.data.stock_reading.stock_columns import Columns
+from stockbook.data.stock_reading.columns import Columns
 from stockbook.data.vocabulary import detail_of
 from stockbook.reading.column_names import folded, words, year_in
 from stockbook.reading.dates import month_number

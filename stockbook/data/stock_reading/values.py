@@ -8,15 +8,15 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, say_remedy, to_type, year_ranges
 from stockbook.data.stock import Stock
-from stockbook.data.stock_reading.accounts import (
+from stockbook.data.stock_reading.columns import Columns, Request
+from stockbook.data.stock_reading.companions import Companion, se_columns
+from stockbook.data.stock_reading.reporting import (
     check_indices,
     record_columns,
     record_roles,
     record_unused,
 )
-from stockbook.data.stock_reading.companions import Companion, se_columns
-from stockbook.data.stock_reading.stock_columns import Columns, Request
-from stockbook.data.stock_reading.stock_rows import by_year, dated_rows, one_a_year
+from stockbook.data.stock_reading.rows import by_year, dated_rows, one_a_year
 from stockbook.data.vocabulary import catch_unit, detail_of, qualifier, role_of, unit_in_title
 from stockbook.reading.column_names import FOOTNOTE_MARK
 from stockbook.reading.grid import fault

@@ -11,11 +11,7 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, to_type
 from stockbook.core.limits import MAX_LEVELS
-from stockbook.data.stock_reading.across import with_years_down
-from stockbook.data.stock_reading.blocks import gathered, side_by_side, title_name
-from stockbook.data.stock_reading.companions import Companion
-from stockbook.data.stock_reading.exports import fishstat_rows, is_fishstat, with_series_across
-from stockbook.data.stock_reading.stock_columns import (
+from stockbook.data.stock_reading.columns import (
     Request,
     candidates,
     named,
@@ -23,6 +19,10 @@ from stockbook.data.stock_reading.stock_columns import (
     year_candidates,
     year_column,
 )
+from stockbook.data.stock_reading.companions import Companion
+from stockbook.data.stock_reading.exports import fishstat_rows, is_fishstat, with_series_across
+from stockbook.data.stock_reading.several_tables import gathered, side_by_side, title_name
+from stockbook.data.stock_reading.years_across import with_years_down
 from stockbook.data.vocabulary import detail_of, qualifier, role_of
 from stockbook.reading.column_names import folded, words
 from stockbook.reading.grid import fault

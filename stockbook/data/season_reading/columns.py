@@ -8,9 +8,9 @@ import pandas as pd
 
 from stockbook.core.errors import DataError
 from stockbook.core.language import say, to_type
-from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
+from stockbook.data.season_reading.steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, unit_named
-from stockbook.data.stock_reading.stock_columns import CATCH, EFFORT, candidates, named, one_column
+from stockbook.data.stock_reading.columns import CATCH, EFFORT, candidates, named, one_column
 from stockbook.data.vocabulary import qualifier
 from stockbook.reading.column_names import words
 from stockbook.reading.grid import fault

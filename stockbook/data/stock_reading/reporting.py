@@ -3,9 +3,9 @@
 import pandas as pd
 
 from stockbook.core.language import say, to_type, year_ranges
+from stockbook.data.stock_reading.columns import Columns, Request, candidates
 from stockbook.data.stock_reading.exports import estimated_rows
 from stockbook.data.stock_reading.plausibility import follows_calendar
-from stockbook.data.stock_reading.stock_columns import Columns, Request, candidates
 from stockbook.data.vocabulary import detail_of, role_of
 from stockbook.reading.report import Level
 from stockbook.reading.sums import parts_of

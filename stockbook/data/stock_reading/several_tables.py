@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.language import say
-from stockbook.data.stock_reading.stock_columns import candidates, year_candidates
-from stockbook.data.stock_reading.stock_rows import by_year, dated_rows
+from stockbook.data.stock_reading.columns import candidates, year_candidates
+from stockbook.data.stock_reading.rows import by_year, dated_rows
 from stockbook.data.vocabulary import names_a_time, qualifier, role_of
 from stockbook.reading.column_names import words, year_in
 from stockbook.reading.grid import STORED

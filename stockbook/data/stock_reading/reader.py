@@ -10,8 +10,7 @@ import pandas as pd
 from stockbook.core.errors import DataError, warn
 from stockbook.core.language import say, to_type
 from stockbook.data.stock import Stock
-from stockbook.data.stock_reading.exports import with_ices_choices
-from stockbook.data.stock_reading.stock_columns import (
+from stockbook.data.stock_reading.columns import (
     Request,
     candidates,
     choose_columns,
@@ -20,14 +19,15 @@ from stockbook.data.stock_reading.stock_columns import (
     without_calendars,
     year_candidates,
 )
-from stockbook.data.stock_reading.stock_parts import (
+from stockbook.data.stock_reading.exports import with_ices_choices
+from stockbook.data.stock_reading.parts import (
     Part,
     companion,
     sort_sheets,
     split_stocks,
     yearly_tables,
 )
-from stockbook.data.stock_reading.stock_values import build_stock
+from stockbook.data.stock_reading.values import build_stock
 from stockbook.data.vocabulary import checked_options, role_of
 from stockbook.reading.column_names import folded
 from stockbook.reading.grid import fault

@@ -8,9 +8,9 @@ import pandas as pd
 
 from stockbook.core.language import say, to_type
 from stockbook.data.season_columns import RATES
-from stockbook.data.season_reading.season_roles import ROLES, Columns
+from stockbook.data.season_reading.columns import ROLES, Columns
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, NUMBERS, unit_named
-from stockbook.data.stock_reading.stock_values import amounts
+from stockbook.data.stock_reading.values import amounts
 from stockbook.data.vocabulary import detail_of, names_landings, qualifier, role_of, unit_in_title
 from stockbook.reading.column_names import unit_in, words
 from stockbook.reading.grid import fault

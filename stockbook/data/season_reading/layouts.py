@@ -10,7 +10,7 @@ import pandas as pd
 
 from stockbook.core.language import say, to_type
 from stockbook.core.limits import MAX_TURNED_CELLS
-from stockbook.data.season_reading.season_steps import SEASON_NAMES, STEP_NAMES
+from stockbook.data.season_reading.steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.vocabulary import role_of
 from stockbook.reading.column_names import folded, words
 from stockbook.reading.dates import is_split_year, month_number, parse_date

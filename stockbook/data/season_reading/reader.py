@@ -10,13 +10,13 @@ import pandas as pd
 from stockbook.core.arguments import real_number
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say, to_type
-from stockbook.data.season_reading.season_layouts import season_tables
-from stockbook.data.season_reading.season_roles import choose_columns
-from stockbook.data.season_reading.season_steps import season_steps
-from stockbook.data.season_reading.season_values import Units, season_values
+from stockbook.data.season_reading.columns import choose_columns
+from stockbook.data.season_reading.layouts import season_tables
+from stockbook.data.season_reading.steps import season_steps
+from stockbook.data.season_reading.values import Units, season_values
 from stockbook.data.season_units import checked_unit
 from stockbook.data.seasons import Seasons
-from stockbook.data.stock_reading.stock_columns import candidates
+from stockbook.data.stock_reading.columns import candidates
 from stockbook.data.vocabulary import checked_options
 from stockbook.reading.column_names import BRACKETS, folded
 from stockbook.reading.grid import fault

@@ -11,7 +11,7 @@ import pandas as pd
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.language import say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
-from stockbook.data.length_labels import class_labels, position_in
+from stockbook.data.length_reading.labels import class_labels, position_in
 from stockbook.data.lengths import Lengths, looks_like_classes
 from stockbook.data.vocabulary import checked_options, detail_of, role_of
 from stockbook.reading.column_names import folded, unit_in, words, year_in
