@@ -1,7 +1,9 @@
 """Values as JSON nodes and plain arrays. `decoding` is the inverse, and docs/saving.md the spec."""
 
 import datetime as dt
+import json
 import math
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -27,7 +29,10 @@ Node = dict[str, Any]
 
 
 class Encoder:
-    """Turns a value into JSON, and collects its arrays by the name each has in the file."""
+    """Turns a value into JSON, and collects its arrays by the name each has in the file.
+
+    `for_hashing` leaves out the parts of messages, so that data hash as they always have.
+    """
 
     def __init__(self, *, for_hashing: bool = False) -> None:
         self._for_hashing = for_hashing
@@ -51,7 +56,7 @@ class Encoder:
             return {"type": "range", "start": value.start, "stop": value.stop, "step": value.step}
         if isinstance(value, Text):
             words = value.stored()
-            # Beside the fields, where earlier releases do not look, and out of their hashes.
+            # Beside the fields, where earlier releases do not look.
             parts = {"parts": words.pop("parts")}
             node = {"type": "object", "kind": TEXT_KIND, "fields": words}
             return node if self._for_hashing else node | parts
@@ -93,10 +98,10 @@ class Encoder:
                 index=value.index,
                 columns=value.columns,
                 values=[_values(column) for _, column in value.items()],
-                attrs=value.attrs,
+                attrs=self._attrs(value.attrs),
             )
         if isinstance(value, pd.Series):
-            parts = {"index": value.index, "name": value.name, "attrs": value.attrs}
+            parts = {"index": value.index, "name": value.name, "attrs": self._attrs(value.attrs)}
             return self._node("series", values=_values(value), **parts)
         if isinstance(value, pd.MultiIndex):
             parts = {"levels": list(value.levels), "codes": list(map(np.asarray, value.codes))}
@@ -111,6 +116,14 @@ class Encoder:
         if isinstance(value, pd.api.extensions.ExtensionArray):
             return self._extension(value)
         raise _unsaveable(type(value).__name__)
+
+    def _attrs(self, attrs: dict[Any, Any]) -> dict[Any, Any]:
+        """A table's reading notes are JSON among its attrs, and are hashed without their parts."""
+        if self._for_hashing and "reading" in attrs:
+            with suppress(TypeError, ValueError):  # the user's own attribute of that name
+                notes = json.loads(attrs["reading"], object_hook=_without_parts)
+                return attrs | {"reading": json.dumps(notes, ensure_ascii=False)}
+        return attrs
 
     def _extension(self, values: Any) -> Node:
         dtype = values.dtype
@@ -134,6 +147,10 @@ class Encoder:
             return self._node("times", values=values.to_numpy())
         # Sparse and Arrow columns keep their values, in pandas' ordinary types.
         return self._array(np.asarray(values))
+
+
+def _without_parts(node: Node) -> Node:
+    return {key: each for key, each in node.items() if key != "parts"}
 
 
 def _values(column: pd.Series | pd.Index) -> Any:

@@ -170,3 +170,10 @@ def test_a_remedy_with_no_control_gives_way_to_another():
     message = sentences([say("Two."), say_remedy(to_type("Name one with sheet=.", "sheet"))])
     assert in_plain_words(message) == "Two."
     assert naming_controls(message, {}).endswith("or use a notebook.")
+
+
+def test_a_remedy_given_as_a_value_keeps_its_place_when_the_next_is_left_out():
+    more = to_type("Raise viable=.", "viable")
+    message = say("Few.", "{remedy}", more, remedy=say_remedy("Lower K."))
+    assert [each.words for each in message.remedies] == ["Lower K.", "Raise viable=."]
+    assert in_plain_words(message) == naming_controls(message, {}) == "Few. Lower K."
