@@ -75,30 +75,36 @@ class SeasonForecast(Result):
         )
 
     def _diagnosis(self) -> Text:
+        return sentences([*self._advice(), self._outlook()])
+
+    def _advice(self) -> list[Text]:
+        """The quota, then what to do about it later."""
         if self.limit is None:
             limit = say(
                 "{share} of its level without fishing", share=percent(self.limit_share or 0)
             )
         else:
             limit = amount(self.limit, self.catch_unit)
-        values = {"quota": amount(self.quota, self.catch_unit), "risk": percent(self.risk)}
         if self.quota > 0:
-            advice = say(
+            quota = say(
                 "Open the next season with a quota of {quota}, which keeps within {risk} the "
-                "chance that escapement falls below {limit}. Revise it once the season's own "
-                "depletion shows.",
+                "chance that escapement falls below {limit}.",
+                quota=amount(self.quota, self.catch_unit),
+                risk=percent(self.risk),
                 limit=limit,
-                **values,
             )
-        else:
-            advice = say(
-                "No starting quota is safe: even with no fishing, the chance that escapement falls "
-                "below {limit} is above {risk}.",
-                limit=limit,
-                **values,
-            )
+            return [quota, say("Revise it once the season's own depletion shows.")]
+        closed = say(
+            "No starting quota is safe: even with no fishing, the chance that escapement falls "
+            "below {limit} is above {risk}.",
+            limit=limit,
+            risk=percent(self.risk),
+        )
+        return [closed]
+
+    def _outlook(self) -> Text:
         n1 = median_and_interval(self.draws["N1"])
-        forecast = say(
+        return say(
             "The season should begin with about {n1} ({low} to {high}), going by {basis}.",
             n1=amount(n1[0], self.unit),
             low=n1[1],
@@ -107,7 +113,6 @@ class SeasonForecast(Result):
             if self.uses_links
             else say("the range of past recruitments"),
         )
-        return sentences([advice, forecast])
 
     def _labels(self) -> dict[str, Text]:
         weight_unit = self.catch_unit if self.catch_unit != "n" else "t"
