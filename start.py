@@ -6,11 +6,13 @@
 
 The environment is `.venv` beside this file, or the folder that STOCKBOOK_VENV names. This file is
 written for Python 2.7, so that any Python can at least find a better one or say what to install.
+No language has been chosen yet, so it speaks them all.
 """
 
 import glob
 import hashlib
 import io
+import json
 import os
 import re
 import subprocess
@@ -42,27 +44,26 @@ print('|'.join([
 """
 PROCESSORS = {"amd64": "x64", "x86_64": "x64", "aarch64": "arm64"}
 
+
+def to_say(english):
+    """Marks, for tools/catalogues.py, a sentence that reaches `say` later."""
+    return english
+
+
 ADVICE = {
-    "Windows": (
+    "Windows": to_say(
         "Install Python 3.13 from python.org, choosing “Windows installer (64-bit)”, even on an "
-        "ARM computer.",
-        "Installez Python 3.13 depuis python.org, en choisissant « Windows installer (64-bit) », "
-        "même sur un ordinateur ARM.",
+        "ARM computer."
     ),
-    "macOS": (
-        "Install Python 3.13 from python.org, choosing “macOS 64-bit universal2 installer”.",
-        "Installez Python 3.13 depuis python.org : « macOS 64-bit universal2 installer ».",
+    "macOS": to_say(
+        "Install Python 3.13 from python.org, choosing “macOS 64-bit universal2 installer”."
     ),
-    "Linux": (
+    "Linux": to_say(
         "Install Python 3.13, 3.12 or 3.11 and its venv module, as in: sudo apt install "
-        "python3.12-venv",
-        "Installez Python 3.13, 3.12 ou 3.11 et son module venv, par exemple : sudo apt install "
-        "python3.12-venv",
+        "python3.12-venv"
     ),
-    None: (
-        "It needs a 64-bit Windows, macOS or Linux (with glibc). Use another computer, or Binder.",
-        "Il faut un Windows, macOS ou Linux (avec glibc) 64 bits. Utilisez un autre ordinateur, ou "
-        "Binder.",
+    None: to_say(
+        "It needs a 64-bit Windows, macOS or Linux (with glibc). Use another computer, or Binder."
     ),
 }
 
@@ -70,37 +71,65 @@ ADVICE = {
 CAUSES = (
     (
         r"No space left|Errno 28|WinError 112",
-        "The disk is full. Free 3 GB and run the same command again.",
-        "Le disque est plein. Libérez 3 Go et relancez la même commande.",
+        to_say("The disk is full. Free 3 GB and run the same command again."),
     ),
     (
         r"Long Path|WinError 206",
-        "A path is too long for Windows. Move this folder to C:\\stockbook, and delete its .venv.",
-        "Un chemin est trop long pour Windows. Déplacez ce dossier vers C:\\stockbook, et "
-        "supprimez son .venv.",
+        to_say(
+            "A path is too long for Windows. Move this folder to C:\\stockbook, and delete its "
+            ".venv."
+        ),
     ),
     (
         r"Permission denied|WinError (5|32)\b",
-        "A file cannot be written. Close JupyterLab, or move this folder to one of your own.",
-        "Un fichier ne peut pas être écrit. Fermez JupyterLab, ou déplacez ce dossier chez vous.",
+        to_say(
+            "A file cannot be written. Close JupyterLab, or move this folder to one of your own."
+        ),
     ),
     (
         r"Retry\(total=0|Max retries|Could not fetch URL|ReadTimeoutError: |IncompleteRead"
         r"|ProtocolError: |incomplete-download|DO NOT MATCH THE HASHES|HTTP error \d",
-        "The download failed. Check the connection and run the same command again.",
-        "Le téléchargement a échoué. Vérifiez la connexion et relancez la même commande.",
+        to_say("The download failed. Check the connection and run the same command again."),
     ),
     (
         r"No matching distribution|ResolutionImpossible|Failed building|Failed to build"
         r"|subprocess-exited-with-error",
-        "A package has no ready-made version for {0}, or this system is too old for it. The "
-        "connection is not at fault. Update the system, or use another computer or Binder.",
-        "Un paquet n'existe pas prêt à l'emploi pour {0}, ou ce système est trop ancien. La "
-        "connexion n'est pas en cause. Mettez le système à jour, ou utilisez un autre ordinateur "
-        "ou Binder.",
+        to_say(
+            "A package has no ready-made version for {python}, or this system is too old for it. "
+            "The connection is not at fault. Update the system, or use another computer or Binder."
+        ),
     ),
-    ("", "The installation failed.", "L'installation a échoué."),
+    ("", to_say("The installation failed.")),
 )
+
+
+def translations(path):
+    """This file's entries in a catalogue, or none if it cannot be read. Babel is not here yet."""
+
+    def unquoted(literal):
+        text = json.loads(literal)
+        return text if isinstance(text, str) else text.encode("utf-8")  # Python 2
+
+    entry = r'^(#, fuzzy.*\n(?:#.*\n)*)?msgctxt "start\.py"\nmsgid (".*")\nmsgstr (".+")'
+    try:
+        with io.open(path, encoding="utf-8") as catalogue:
+            found = re.findall(entry, catalogue.read().replace('"\n"', ""), re.MULTILINE)
+        return {unquoted(english): unquoted(own) for fuzzy, english, own in found if not fuzzy}
+    except (EnvironmentError, ValueError):
+        return {}
+
+
+def say(*sentences, **values):
+    """The sentences in English, then in each language that has them, with `{names}` filled in."""
+    folder, versions = os.path.join(ROOT, "stockbook", "locale"), []
+    names = sorted(os.listdir(folder)) if os.path.isdir(folder) else []
+    for known in [{}] + [translations(os.path.join(folder, n)) for n in names if n.endswith(".po")]:
+        text = " ".join(known.get(english, english) for english in sentences)
+        for name, value in values.items():
+            text = text.replace("{" + name + "}", value)
+        if text not in versions:
+            versions.append(text)
+    return versions
 
 
 def tell(text, end="\n"):
@@ -175,12 +204,10 @@ def refusal(version, platform):
     system = platform.split()[0]
     # Windows and macOS run an x64 Python on every 64-bit processor.
     curable = platform in SUPPORTED or system in ("Windows", "macOS")
-    english, french = ADVICE[system if curable else None]
-    here = "Python {0} ({1})".format(version, platform)
-    return (
-        "stockbook cannot run on {0}, and found no Python that suits it. {1}".format(here, english),
-        "stockbook ne fonctionne pas avec {0}, et n'a trouvé aucun Python qui convienne. "
-        "{1}".format(here, french),
+    return say(
+        "stockbook cannot run on {python}, and found no Python that suits it.",
+        ADVICE[system if curable else None],
+        python="Python {0} ({1})".format(version, platform),
     )
 
 
@@ -196,33 +223,33 @@ def create_environment():
             failed = found[0]
     if failed is None:
         stop(*refusal(*own))
-    remedy = "sudo apt install python{0}-venv".format(failed)
-    stop(
-        "The folder {0} cannot be created. Check that you may write there. On Debian or Ubuntu, "
-        "first run: {1}".format(ENVIRONMENT, remedy),
-        "Le dossier {0} ne peut pas être créé. Vérifiez que vous pouvez y écrire. Sous Debian ou "
-        "Ubuntu, lancez d'abord : {1}".format(ENVIRONMENT, remedy),
+    reasons = say(
+        "The folder {folder} cannot be created. Check that you may write there. On Debian or "
+        "Ubuntu, first run: {command}",
+        folder=ENVIRONMENT,
+        command="sudo apt install python{0}-venv".format(failed),
     )
+    stop(*reasons)
 
 
 def follow(lines, log):
     """Keep pip's lines in the log, and show only how far it has got."""
     live, count = sys.stderr.isatty(), 0
+    downloading = " / ".join(say("Downloading"))
     for line in lines:
         log.write(line)
         if line.startswith(("Collecting ", "Processing ")):
             count += 1
             if live or count % 40 == 0:
-                progress = "Downloading / Téléchargement : {0} / ~190".format(count)
+                progress = "{0} : {1} / ~190".format(downloading, count)
                 tell(progress, "\r" if live else "\n")
         elif line.startswith("Installing collected packages") and count:
-            tell("\n" * live + "Unpacking, a few minutes / Décompression, quelques minutes")
+            tell("\n" * live + " / ".join(say("Unpacking, a few minutes")))
 
 
 def cause_of(log, python):
-    """Why pip failed, in both languages."""
-    texts = next(cause[1:] for cause in CAUSES if re.search(cause[0], log))
-    return [text.format(python) for text in texts]
+    """Why pip failed, in each language."""
+    return say(next(cause for sign, cause in CAUSES if re.search(sign, log)), python=python)
 
 
 def install(extra):
@@ -232,18 +259,19 @@ def install(extra):
     done = os.path.join(ENVIRONMENT, "stockbook{0}-{1}.installed".format(extra, requirements))
     if os.path.exists(done) and os.path.exists(PYTHON):
         return
-    tell("Installing stockbook, once / Installation de stockbook, une seule fois")
+    tell(" / ".join(say("Installing stockbook, once")))
     if output_of([PYTHON, "-m", "pip", "--version"]) is None:
         create_environment()
     found = describe([PYTHON])
     python = "Python {0} ({1})".format(*found)
     if not is_supported(*found):
-        stop(
-            "{0} holds {1}, on which stockbook cannot run. Delete that folder and run the same "
-            "command again.".format(ENVIRONMENT, python),
-            "{0} contient {1}, avec lequel stockbook ne fonctionne pas. Supprimez ce dossier et "
-            "relancez la même commande.".format(ENVIRONMENT, python),
+        reasons = say(
+            "{folder} holds {python}, on which stockbook cannot run. Delete that folder and run "
+            "the same command again.",
+            folder=ENVIRONMENT,
+            python=python,
         )
+        stop(*reasons)
     options = ["--prefer-binary", "--retries", "10", "--timeout", "120", "--no-input"]
     command = [PYTHON, "-u", "-m", "pip", "install", "-e", "." + extra] + options
     path = os.path.join(ENVIRONMENT, "install.log")
@@ -252,8 +280,8 @@ def install(extra):
         follow((line.decode("utf-8", "replace") for line in iter(pip.stdout.readline, b"")), log)
         if pip.wait():
             log.seek(0)
-            english, french = cause_of(log.read(), python)
-            stop("", english, french, "Details / Détails : " + path)
+            details = "{0} : {1}".format(" / ".join(say("Details")), path)
+            stop("", "\n".join(cause_of(log.read(), python)), details)
     open(done, "w").close()
 
 

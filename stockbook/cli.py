@@ -76,6 +76,10 @@ def _print_warning(text: Text) -> None:
     print(say("Warning: {text}", text=text), file=sys.stderr)
 
 
+def _for_argparse(phrase: Text) -> str:
+    return str(phrase).replace(NO_BREAK_SPACE, " ")
+
+
 class _Help(argparse.HelpFormatter):
     def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
         heading = str(say("usage: ")) if prefix is None else prefix
@@ -85,8 +89,9 @@ class _Help(argparse.HelpFormatter):
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings, add_help=False, allow_abbrev=False, formatter_class=_Help)
-        space = " " if get_language() == "fr" else ""
-        self._positionals.title, self._optionals.title = f"arguments{space}", f"options{space}"
+        # argparse adds the colon, but not the space that some languages put before it.
+        self._positionals.title = _for_argparse(say("arguments:")).removesuffix(":")
+        self._optionals.title = _for_argparse(say("options:")).removesuffix(":")
         self.add("-h", "--help", action="help", about=say("show this help"))
         self.add(
             "--lang",
@@ -99,7 +104,7 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         for phrase in _ARGPARSE_PHRASES:
-            message = message.replace(phrase.en, str(phrase).replace(NO_BREAK_SPACE, " "))
+            message = message.replace(phrase.en, _for_argparse(phrase))
         text = say("Error: {text}", text=message)
         self.exit(2, f"{self.format_usage()}{text}\n")
 
@@ -149,7 +154,7 @@ def _describe_new(parser: _Parser) -> None:
 def _describe_annex(parser: _Parser) -> None:
     parser.add(
         "notebook",
-        metavar="SOURCE",
+        metavar=str(say("SOURCE")),
         about=say(
             "a workbench's folder or zip, an .ipynb file or, with --execute, a template's name"
         ),
@@ -190,7 +195,7 @@ def _describe_output(parser: _Parser, usual_folder: Text, replacing: Text) -> No
     parser.add(
         "--to",
         default="html,docx,pdf",
-        metavar="FORMATS",
+        metavar=str(say("FORMATS")),
         about=say("default: html,docx,pdf"),
     )
     parser.add(

@@ -7,10 +7,8 @@ from pathlib import Path
 
 from stockbook.core.files import write_atomically
 from stockbook.core.language import LANGUAGES, refusal, say
-from stockbook.start_page import START_PAGE, start_page
+from stockbook.start_page import LANGUAGE_PAGE, START_PAGE, language_page, start_page
 from stockbook.translation import in_language
-
-LANGUAGE_PAGE = "start.ipynb"
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the two folders inside the package; a checkout has them beside it.
@@ -38,9 +36,8 @@ def lessons() -> list[Path]:
 
 
 def translated_sources() -> list[Path]:
-    """Every notebook that comes out in both languages: lessons, the workbench, then templates."""
-    course = [path for path in sorted(COURSE.glob("*.ipynb")) if path.name != LANGUAGE_PAGE]
-    return [*course, *templates().values()]
+    """Every notebook that comes out in each language: lessons, the workbench, then templates."""
+    return [*sorted(COURSE.glob("*.ipynb")), *templates().values()]
 
 
 def assignment_in(folder: Path) -> tuple[str, str] | None:
@@ -71,11 +68,11 @@ def make_folder(folder: Path) -> None:
 
 
 def lay_out(folder: Path) -> list[Path]:
-    """Put a start page and the notebooks in `folder`'s `en` and `fr`, and links to both above.
+    """Put a start page and the notebooks in a subfolder for each language, and links to them above.
 
     Files that exist are left as they are. Returns those that were written.
     """
-    files = {folder / page.name: page.read_bytes() for page in COURSE.glob(LANGUAGE_PAGE)}
+    files = {folder / LANGUAGE_PAGE: language_page().encode()}
     for language in LANGUAGES:
         make_folder(folder / language)
         for source in translated_sources():

@@ -1,20 +1,25 @@
-"""The page on which JupyterLab opens, in one language."""
+"""The page on which JupyterLab opens in each language, and the one above that links to all."""
 
+import json
 from collections.abc import Mapping
 
-from stockbook.core.language import say
+from stockbook.core.language import LANGUAGES, habits, say
 
+LANGUAGE_PAGE = "start.ipynb"
 START_PAGE = "start.md"
 WORKBENCH = "workbench.ipynb"
 
 
 def start_page(lessons: Mapping[str, str], templates: Mapping[str, str], language: str) -> str:
     """Markdown that links to notebooks, which are given as titles by file name."""
+    others = [
+        f"[{habits(each).name}](../{each}/{START_PAGE})" for each in LANGUAGES if each != language
+    ]
     page = say(
         """\
 # stockbook
 
-Assess a fish stock with little data, without writing code. <small>[Français](../fr/{start})</small>
+Assess a fish stock with little data, without writing code. <small>{languages}</small>
 
 ## [Open the workbench]({workbench})
 
@@ -37,12 +42,29 @@ Full assessments in code, which take your own file.
 
 {templates}
 """,
-        start=START_PAGE,
+        languages=" · ".join(others),
         workbench=WORKBENCH,
         lessons=_links(lessons),
         templates=_links(templates),
     )
     return page.words(language)
+
+
+def language_page() -> str:
+    """A notebook with a link to each language's start page."""
+    invitation = say("Start in English", context="name your own language")
+    links = {f"{each}/{START_PAGE}": invitation.words(each) for each in reversed(LANGUAGES)}
+    lines = f"# stockbook\n\n{_links(links)}".splitlines(keepends=True)
+    notebook = {
+        "cells": [{"cell_type": "markdown", "id": "cell-01", "metadata": {}, "source": lines}],
+        "metadata": {
+            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+            "language_info": {"name": "python"},
+        },
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
 def _links(titles: Mapping[str, str]) -> str:

@@ -1,8 +1,7 @@
-"""The French version of a shipped notebook, made from its English source and a catalogue.
+"""A shipped notebook in any language, made from its English source and the language's catalogue.
 
-The catalogue of `folder/name.ipynb` is `folder/fr/name.toml`, with `folder/fr/common.toml`. It is
-keyed by the English text, so editing that text makes it untranslated again. Only paragraphs,
-comments and string literals are replaced, so both versions run the same code.
+Only paragraphs, comments and string literals are replaced, so every version runs the same code.
+Their context in the catalogue is the name of the notebook's folder.
 """
 
 import ast
@@ -11,17 +10,20 @@ import json
 import re
 import textwrap
 import tokenize
-import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
+from stockbook.core.catalogue import translation
+
 _WIDTH = 92
 _FENCED = re.compile(r"^(```(\w*)\n)(.*?)(^```$)", re.MULTILINE | re.DOTALL)
 _PLACEHOLDER = re.compile(r"\{[A-Za-z_][^{}\s]*\}")
-_NOT_WORDS = re.compile(r"\$\$.*?\$\$|\$[^$]*\$|`[^`]*`|<[^<>]*>|\{[^{}]*\}", re.DOTALL)
+_MATHEMATICS = re.compile(r"\$\$.*?\$\$|\$[^$]*\$", re.DOTALL)
+_NOT_WORDS = re.compile(_MATHEMATICS.pattern + r"|`[^`]*`|<[^<>]*>|\{[^{}]*\}", re.DOTALL)
+_EQUATION_WITH_A_WORD = re.compile(r"\$\$.*\{[A-Za-z ]{3,}\}", re.DOTALL)
 _PRAGMA = re.compile(r"#\s*(noqa|fmt:|type:|ruff:)")
 
 # The start and end of a piece of source, and what replaces it.
@@ -29,85 +31,73 @@ _Edit = tuple[int, int, str]
 
 
 def in_language(source: Path, language: str) -> dict[str, Any]:
-    """The notebook, as JSON, in "en" or "fr". Text with no translation stays in English."""
-    notebook = json.loads(source.read_text(encoding="utf-8"))
-    if language == "fr":
-        _Catalogue.beside(source).translate(notebook)
+    """The notebook, as JSON. Text with no translation stays in English."""
+    notebook = _read(source)
+    if language != "en":
+        context = context_of(source)
+        _Translator(language, lambda text: translation(text, language, context)).apply(notebook)
     notebook["metadata"].setdefault("stockbook", {})["language"] = language
-    return dict(notebook)
+    return notebook
 
 
-def untranslated(source: Path) -> list[str]:
-    """The English texts of a notebook that have no usable French, in order."""
-    return list(dict.fromkeys(_applied(source).missing))
+def context_of(source: Path) -> str:
+    """What sets a notebook's entries apart from the same English elsewhere in the catalogue."""
+    return source.parent.name
 
 
-def unused(source: Path) -> list[str]:
-    """The entries of a notebook's own catalogue that match nothing in it."""
-    used = _applied(source).used
-    return [key for key in _entries(_catalogue_path(source))[0] if key not in used]
+def texts_of(source: Path) -> list[str]:
+    """The English texts of a notebook, in order."""
+    return list(dict.fromkeys(_surveyed(source).texts))
 
 
-def _applied(source: Path) -> "_Catalogue":
-    catalogue = _Catalogue.beside(source)
-    catalogue.translate(json.loads(source.read_text(encoding="utf-8")))
-    return catalogue
+def untranslatable(source: Path) -> list[str]:
+    """What no catalogue can mend: f-strings with words, and a language that is never set."""
+    return _surveyed(source).faults
 
 
-def _catalogue_path(source: Path) -> Path:
-    return source.parent / "fr" / f"{source.stem}.toml"
+def placeholders_of(text: str) -> set[str]:
+    """The `{names}` that a translation must keep. Braces in an equation are not among them."""
+    return set(_PLACEHOLDER.findall(_MATHEMATICS.sub("", text)))
 
 
-def _key(text: str) -> str:
-    return " ".join(text.split())
+def _read(source: Path) -> dict[str, Any]:
+    return dict(json.loads(source.read_text(encoding="utf-8")))
+
+
+def _surveyed(source: Path) -> "_Translator":
+    translator = _Translator("en", str)
+    translator.apply(_read(source))
+    return translator
 
 
 def _has_words(text: str) -> bool:
     return bool(re.search(r"[^\W\d_]{2}", _NOT_WORDS.sub("", text)))
 
 
-def _entries(path: Path) -> tuple[dict[str, str], set[str]]:
-    content = tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
-    pairs = {_key(entry["en"]): entry["fr"].strip() for entry in content.get("text", [])}
-    return pairs, set(map(_key, content.get("keep", [])))
-
-
 @dataclass
-class _Catalogue:
-    french: dict[str, str]
-    kept: set[str]
-    missing: list[str] = field(default_factory=list)
-    used: set[str] = field(default_factory=set)
+class _Translator:
+    language: str
+    look_up: Callable[[str], str]
+    texts: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
     sets_language: bool = False
 
-    @classmethod
-    def beside(cls, source: Path) -> "_Catalogue":
-        own_path = _catalogue_path(source)
-        common, common_kept = _entries(own_path.with_name("common.toml"))
-        own, own_kept = _entries(own_path)
-        inherited = {key: text for key, text in common.items() if key not in own_kept}
-        return cls(inherited | own, common_kept | own_kept)
-
-    def translate(self, notebook: dict[str, Any]) -> None:
+    def apply(self, notebook: dict[str, Any]) -> None:
         for cell in notebook["cells"]:
             convert = self._code if cell["cell_type"] == "code" else self._markdown
             cell["source"] = convert("".join(cell["source"])).splitlines(keepends=True)
         if not self.sets_language and any(c["cell_type"] == "code" for c in notebook["cells"]):
-            self.missing.append('sb.set_language("en")')
+            self.faults.append('sb.set_language("en")')
 
-    def _text(self, english: str, *, is_template: bool = False) -> str:
-        """The French of one text, within the same leading and trailing space."""
-        key = _key(english)
-        self.used.add(key)
-        french = self.french.get(key)
-        if french and is_template:
-            same = set(_PLACEHOLDER.findall(french)) == set(_PLACEHOLDER.findall(english))
-            french = french if same else None
-        if french:
-            return english.replace(english.strip(), french, 1)
-        if key not in self.kept and _has_words(key):
-            self.missing.append(key)
-        return english
+    def _text(self, spaced: str) -> str:
+        """The translation of one text, within the same leading and trailing space."""
+        english = spaced.strip()
+        if not (_has_words(english) or _EQUATION_WITH_A_WORD.match(english)):
+            return spaced
+        self.texts.append(english)
+        own = self.look_up(english).strip()
+        fits = own and placeholders_of(own) == placeholders_of(english)
+        return spaced.replace(english, own, 1) if fits else spaced
 
     def _markdown(self, source: str) -> str:
         pieces, position = [], 0
@@ -144,16 +134,16 @@ class _Catalogue:
             end = offset(literal.end_lineno, literal.end_col_offset)
             if is_language:
                 self.sets_language = True
-                yield start, end, '"fr"'
+                yield start, end, json.dumps(self.language)
             elif isinstance(literal, ast.JoinedStr):
                 fixed = [str(p.value) for p in literal.values if isinstance(p, ast.Constant)]
-                if _has_words(" ".join(fixed)) and source[start:end] not in self.kept:
-                    self.missing.append(source[start:end])
-            elif (french := self._text(literal.value, is_template=True)) != literal.value:
+                if _has_words(" ".join(fixed)):
+                    self.faults.append(source[start:end])
+            elif (own := self._text(literal.value)) != literal.value:
                 column = start - starts[literal.lineno - 1]
                 # Only inside brackets can a string continue on the next line.
                 alone = _is_alone(source, start) and _parsed(source[:end]) is None
-                yield start, end, _literal(french, column, alone=alone)
+                yield start, end, _literal(own, column, alone=alone)
 
     def _comments(self, source: str, starts: list[int]) -> Iterator[_Edit]:
         tokens = tokenize.generate_tokens(io.StringIO(source).readline)
@@ -170,9 +160,9 @@ class _Catalogue:
             english = [re.sub(r"^# ?", "", token.string) for token in run]
             start = starts[first - 1] + column
             width = _WIDTH - column - 2 if _is_alone(source, start) else 1000
-            french = list(self._comment_lines(english, max(width, 40)))
-            if french != english:
-                replacement = f"\n{' ' * column}".join(f"# {line}" for line in french)
+            own = list(self._comment_lines(english, max(width, 40)))
+            if own != english:
+                replacement = f"\n{' ' * column}".join(f"# {line}" for line in own)
                 yield start, starts[last - 1] + end, replacement
 
     def _comment_lines(self, lines: list[str], width: int) -> Iterator[str]:
@@ -184,8 +174,8 @@ class _Catalogue:
                 sentences, lines = [*sentences, lines[0]], lines[1:]
                 continue
             english = " ".join(sentences)
-            french = self._text(english)
-            yield from sentences if french == english else _wrapped(_key(french), width)
+            own = self._text(english)
+            yield from sentences if own == english else _wrapped(" ".join(own.split()), width)
             if length:
                 yield from self._code("\n".join(lines[:length])).split("\n")
             sentences, lines = [], lines[length:]

@@ -7,18 +7,10 @@ import pytest
 from nbformat import v4
 
 import stockbook as sb
-from stockbook import cli, shipped
+from stockbook import cli, shipped, translation
 from stockbook.cli import main
 
-CATALOGUE = """
-[[text]]
-en = "# Shrimp"
-fr = "# Crevette"
-
-[[text]]
-en = "Yield is {msy}."
-fr = "La production vaut {msy}."
-"""
+FRENCH = {"# Shrimp": "# Crevette", "Yield is {msy}.": "La production vaut {msy}."}
 
 
 def write_notebook(path, *code, title="# Shrimp"):
@@ -37,10 +29,8 @@ def here(tmp_path, monkeypatch):
     )
     for constant, name in (("TEMPLATES", "gamba"), ("COURSE", "lesson")):
         folder = write_notebook(tmp_path / constant / f"{name}.ipynb", code).parent
-        (folder / "fr").mkdir()
-        (folder / "fr/common.toml").write_text(CATALOGUE, encoding="utf-8")
         monkeypatch.setattr(shipped, constant, folder)
-    write_notebook(shipped.COURSE / "start.ipynb")
+    monkeypatch.setattr(translation, "translation", lambda en, *_: FRENCH.get(en, en))
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     monkeypatch.setenv("STOCKBOOK_LANGUAGE", "en")

@@ -87,6 +87,20 @@ def repository(tmp_path_factory):
     return folder
 
 
+def assert_speaks_french(command, cwd, env):
+    """In a message and in a notebook, with nothing compiled beforehand."""
+    fresh = env | {"STOCKBOOK_CACHE_DIR": str(cwd / "empty"), "PYTHONIOENCODING": "utf-8"}
+    printed = run(*command, "lab", "french", "--no-launch", "--lang", "fr", cwd=cwd, env=fresh)
+    assert "Les notebooks sont dans" in printed
+    assert "## Données" in (cwd / "french/fr/poulpe.ipynb").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_fresh_checkout_speaks_french(repository, tmp_path):
+    checkout = os.environ | {"PYTHONPATH": str(repository), "PYTHONDONTWRITEBYTECODE": "1"}
+    assert_speaks_french([sys.executable, "-m", "stockbook"], tmp_path, checkout)
+
+
 @pytest.mark.end_to_end
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy_works_outside_the_checkout(origin, repository, tmp_path):
@@ -103,11 +117,11 @@ def test_an_installed_copy_works_outside_the_checkout(origin, repository, tmp_pa
     scripts = tmp_path / "env" / Path(sysconfig.get_path("scripts")).name
     run(*uv, "pip", "install", "--python", tmp_path / "env", source)
     # Only the new environment is on the path: no compiler, R, TeX or pandoc.
-    alone = {"cwd": tmp_path, "env": os.environ | {"PATH": str(scripts)}}
+    alone = {"cwd": tmp_path, "env": os.environ | {"PATH": str(scripts), "PYTHONPATH": ""}}
     command = shutil.which("stockbook", path=scripts)
     run(command, "lab", "work", "--no-launch", **alone)
     assert (tmp_path / "work" / "start.ipynb").exists()
-    assert (tmp_path / "work" / "fr" / "poulpe.ipynb").exists()
+    assert_speaks_french([command], **alone)
     if origin == "wheel":
         run(command, "annex", "gamba", "--execute", "--lang", "fr", **alone)
         assert all(

@@ -39,6 +39,7 @@ def run_with_an_old_python(request, tmp_path):
     (folder / "bin").mkdir(parents=True)
     for name in ("start.py", "pyproject.toml"):
         shutil.copy(ROOT / name, folder)
+    shutil.copytree(ROOT / "stockbook/locale", folder / "stockbook/locale")
 
     def run(*, supported, says="", status=0):
         if supported:
@@ -68,6 +69,7 @@ def test_a_failed_install_names_its_cause_and_is_tried_again(run_with_an_old_pyt
     failed = run_with_an_old_python(supported=True, says=says, status=1)
     assert failed.returncode == 1 and "Python 3.13 (Linux x64)" in failed.stderr
     assert "Check the connection" not in failed.stderr and "install.log" in failed.stderr
+    assert "prêt à l'emploi pour Python 3.13" in failed.stderr and "Détails : " in failed.stderr
     assert run_with_an_old_python(supported=True).stdout == "ran lab\n"
 
 
@@ -103,6 +105,17 @@ def test_this_python_and_the_versions_of_the_project_are_supported():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     accepted = SpecifierSet(project["requires-python"]).filter(f"3.{n}" for n in range(30))
     assert set(accepted) == set(start.VERSIONS)
+
+
+def test_a_doubtful_damaged_or_missing_catalogue_gives_no_translation(tmp_path):
+    entry = b'msgctxt "start.py"\nmsgid "Details"\nmsgstr "D\xc3\xa9tails"\n'
+    path = tmp_path / "fr.po"
+    assert start.translations(path) == {}
+    path.write_bytes(entry)
+    assert start.translations(path) == {"Details": "Détails"}
+    for content in (b"#, fuzzy\n" + entry, entry.replace(b"\xa9", b""), entry.replace(b"ls", b'"')):
+        path.write_bytes(content)
+        assert start.translations(path) == {}
 
 
 def test_a_lost_connection_is_blamed_only_once_the_retries_are_spent():

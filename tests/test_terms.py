@@ -1,11 +1,10 @@
 """One term for each thing, as docs/glossary.md has them."""
 
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
-from messages import every_message
+from messages import every_message, french_entries
 
 import stockbook as sb
 
@@ -33,13 +32,7 @@ def test_messages_keep_to_the_glossary():
 
 
 def test_the_templates_keep_to_the_glossary():
-    french = [
-        entry["fr"]
-        for path in (ROOT / "templates" / "fr").glob("*.toml")
-        for entries in tomllib.loads(path.read_text(encoding="utf-8")).values()
-        for entry in entries
-        if isinstance(entry, dict)
-    ]
+    french = [entry.string for entry in french_entries() if entry.context == "templates"]
     assert len(french) > 50 and [text for text in french if NOT_FRENCH.search(text)] == []
 
 

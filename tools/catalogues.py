@@ -1,30 +1,41 @@
-"""Bring each language's catalogue in line with the English of the code.
+"""Bring each language's catalogue in line with the English of the code and of the notebooks.
 
     python tools/catalogues.py
 
 New messages are added with no translation, or with that of a similar message marked as needing
-work. Messages that have left the code are removed. Then translate in Poedit, or any editor.
+work. Messages that have left them are removed. Then translate in Poedit, or any editor.
 """
 
 import ast
 import io
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from babel.messages import Catalog, pofile
 
+from stockbook import shipped, translation
+from stockbook.core.catalogue import parsed
 from stockbook.core.habits import LANGUAGES, LOCALE
 from stockbook.core.language import variant_context
 
 PACKAGE = LOCALE.parent
+ROOT = PACKAGE.parent
 SPEAKERS = ("say", "say_remedy", "refusal")
+# Strings in the notebooks that are keys or proper names. No translator is offered them.
+KEPT = {
+    *("courbine", "gamba", "poulpe", "thiof", "Catch-MSY", "GLM"),
+    *("B_Bmsy", "F_Fmsy", "survey", "trips", "year", "cpue ~ year + season + zone + gear + power"),
+    *("bayes", "catch_curve", "equilibrium", "fast", "fox", "hierarchical", "schaefer"),
+    *("depleted", "high", "lightly fished", "low", "rising"),
+}
 _HEADER = """\
 # The sentences of stockbook.
 # Keep {placeholders} and `names between backquotes` as they are. An entry of several lines is a
 # finding, then its remedies: keep one line for each. An entry whose context is a sentence takes
-# that sentence's place in an annex or a panel, where nobody types Python."""
+# that sentence's place in an annex or a panel, where nobody types Python.
+# The contexts "notebooks", "class" and "templates" hold the paragraphs, comments and strings of the
+# lessons, the assignment and the templates. Their words in bold are labels of the panels."""
 
 
 class Message(NamedTuple):
@@ -38,12 +49,15 @@ class Message(NamedTuple):
 def speaking_calls() -> Iterator[tuple[str, ast.Call]]:
     """Each call that writes a message, with its file."""
     for path in sorted(PACKAGE.rglob("*.py")):
-        tree = ast.parse(path.read_text(encoding="utf-8"))
-        calls = [n for n in ast.walk(tree) if isinstance(n, ast.Call)]
-        for call in sorted(calls, key=lambda each: (each.lineno, each.col_offset)):
-            passes_on = any(isinstance(each, ast.Starred) for each in call.args)
-            if getattr(call.func, "id", "") in SPEAKERS and not passes_on:
-                yield path.relative_to(PACKAGE.parent).as_posix(), call
+        for call in _calls(path, *SPEAKERS):
+            if not any(isinstance(each, ast.Starred) for each in call.args):
+                yield path.relative_to(ROOT).as_posix(), call
+
+
+def _calls(path: Path, *names: str) -> list[ast.Call]:
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") in names]
+    return sorted(calls, key=lambda each: (each.lineno, each.col_offset))
 
 
 def _in_python() -> Iterator[Message]:
@@ -62,22 +76,39 @@ def _keywords(call: ast.Call, *names: str) -> dict[str, str]:
     return {each.arg: ast.literal_eval(each.value) for each in call.keywords if each.arg in names}
 
 
+def _in_start_script() -> Iterator[Message]:
+    for call in _calls(ROOT / "start.py", "say", "to_say"):
+        for argument in call.args:
+            if isinstance(argument, ast.Constant):
+                yield Message(argument.value, "start.py", "start.py")
+
+
+def notebooks() -> list[Path]:
+    """Every notebook that is translated."""
+    return [*shipped.translated_sources(), shipped.ASSIGNMENT]
+
+
+def _in_notebooks() -> Iterator[Message]:
+    for source in notebooks():
+        file = source.relative_to(ROOT).as_posix()
+        for english in translation.texts_of(source):
+            if english not in KEPT:
+                yield Message(english, translation.context_of(source), file)
+
+
 def template() -> Catalog:
     """Every English message, untranslated."""
-    files = defaultdict(list)
-    for english, context, file in _in_python():
-        files[english, context].append(file)
     catalogue = Catalog()
-    for (english, context), used_in in files.items():
+    for english, context, file in (*_in_python(), *_in_start_script(), *_in_notebooks()):
         # The first file alone, with no line, so that an edit of the code seldom changes it.
-        added = catalogue.add(english, locations=[(used_in[0], None)], context=context or None)
-        added.flags.clear()
+        if catalogue.get(english, context or None) is None:
+            catalogue.add(english, locations=[(file, None)], context=context or None).flags.clear()
     return catalogue
 
 
 def read(path: Path) -> Catalog:
     """A catalogue as its file has it."""
-    return pofile.read_po(io.BytesIO(path.read_bytes()), abort_invalid=True)
+    return parsed(path.read_bytes(), strict=True)
 
 
 def write(catalogue: Catalog, path: Path) -> None:
@@ -88,6 +119,9 @@ def write(catalogue: Catalog, path: Path) -> None:
     pofile.write_po(entries, catalogue, width=100, omit_header=True, ignore_obsolete=True)
     fields = {
         "Project-Id-Version": "stockbook",
+        "PO-Revision-Date": "",
+        "Last-Translator": "",
+        "Language-Team": "",
         "Language": path.stem,
         "MIME-Version": "1.0",
         "Content-Type": "text/plain; charset=utf-8",

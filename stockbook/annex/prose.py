@@ -16,7 +16,7 @@ from stockbook.annex import pictures
 from stockbook.annex.items import Grid, Heading, Inlines, Item, Prose, omission
 from stockbook.annex.pandoc import Node, node, plain, printable, read_html, rewrite, walk, words
 from stockbook.annex.typography import spaced
-from stockbook.core.language import NO_BREAK_SPACE, get_language, say
+from stockbook.core.language import NO_BREAK_SPACE, habits, say
 
 _INTERACTIVE = ["script", "iframe", "object", "embed", "video", "audio", "canvas"]
 _KEPT_ATTRIBUTES = {"img": ("src", "alt", "width"), "ol": ("start",), "a": ("href",)}
@@ -51,14 +51,14 @@ class Surroundings:
 
 
 def from_markdown(source: str, around: Surroundings) -> list[Item]:
-    """The items of a Markdown text, with French spacing if the annex is in French."""
+    """The items of a Markdown text, spaced as the annex's language requires."""
     reader = MarkdownWithMath(renderer=_Renderer(escape=False))
     table_in_list(reader)
-    return from_html(reader.render(source), around, typeset=get_language() == "fr")
+    return from_html(reader.render(source), around, typeset=True)
 
 
 def from_html(markup: str, around: Surroundings, *, typeset: bool = False) -> list[Item]:
-    """The items of an HTML fragment. `typeset` gives its text French spacing."""
+    """The items of an HTML fragment. `typeset` gives its text the language's spacing."""
     page = BeautifulSoup(printable(markup), "html.parser")
     notes = [interactive_content()] if page.find(_INTERACTIVE) else []
     blocks = read_html(_cleaned(page, typeset))
@@ -85,7 +85,7 @@ def _cleaned(page: Any, typeset: bool) -> str:
     for tag in page.find_all(True):
         if tag.name == "stockbook-math":
             mode = "; mode=display" if tag.has_attr("display") else ""
-            # Pandoc would set a French decimal comma as punctuation, with a space after it.
+            # Pandoc would set a decimal comma as punctuation, with a space after it.
             formula = re.sub(r"(\d+)\{,\}(\d+)", r"\\text{\1,\2}", tag.get_text())
             formula = formula.replace("</", "< /")
             tag.name, tag.attrs, tag.string = "script", {"type": f"math/tex{mode}"}, formula
@@ -185,5 +185,6 @@ def _table(content: list[Any]) -> list[Item]:
 
 
 def _natural_side(cells: list[str]) -> str:
-    figure = rf"[-+−–\d.,% {NO_BREAK_SPACE}]*(e[-+]\d+)?|NaN|<NA>|-?inf"
+    marks = re.escape(habits().figures(".,%"))
+    figure = rf"[-+−–\d.,% {NO_BREAK_SPACE}{marks}]*(e[-+]\d+)?|NaN|<NA>|-?inf"
     return "r" if all(re.fullmatch(figure, cell) for cell in cells) else "l"

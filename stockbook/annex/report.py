@@ -20,8 +20,7 @@ from stockbook.core.display import Displayable, Passage
 from stockbook.core.files import as_path
 from stockbook.core.language import (
     MISSING,
-    NO_BREAK_SPACE,
-    get_language,
+    habits,
     percent,
     refusal,
     say,
@@ -91,9 +90,7 @@ class _Localised(Formatter):
             return MISSING
         if format_spec in ("%", ".0%"):
             return str(percent(float(value)))
-        shown = re.sub(r"^-", "−", format(value, format_spec))
-        french = {",": NO_BREAK_SPACE, ".": ",", "%": f"{NO_BREAK_SPACE}%"}
-        return shown.translate(str.maketrans(french)) if get_language() == "fr" else shown
+        return habits().figures(re.sub(r"^-", "−", format(value, format_spec)))
 
 
 def text(template: str, /, **values: Any) -> Displayable:
@@ -106,7 +103,7 @@ def text(template: str, /, **values: Any) -> Displayable:
     MSY is 3,460 t, and 12% of draws exceed it.
     """
     instance_of("template", template, str, '"MSY = {msy}"')
-    typeset = spaced(template) if get_language() == "fr" else template
+    typeset = spaced(template)
     try:
         filled = [
             _Localised().vformat(part, (), values) for part in re.split(r"\n\s*\n", typeset.strip())

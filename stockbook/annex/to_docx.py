@@ -28,11 +28,11 @@ from stockbook.annex.items import (
 from stockbook.annex.pandoc import Node, attributes, node, plain, words
 from stockbook.annex.pictures import as_raster, data_address
 from stockbook.core import bidi
+from stockbook.core.language import habits
 from stockbook.shipped import layout
 
 _SIDES = {"l": "AlignLeft", "c": "AlignCenter", "r": "AlignRight"}
 _FILLS = {"pass": "E8F2F8", "warn": "FCF3DF", "fail": "FAE6DF"}
-_LOCALES = {"en": "en-GB", "fr": "fr-FR"}
 _ISOLATES = f"[{bidi.START}{bidi.END}]"
 _NEW_PAGE = "\ue000"
 _LEFT_TO_RIGHT_MARK = "\u200e"
@@ -65,7 +65,7 @@ def write(document: Document) -> bytes:
     title = re.sub(_ISOLATES, "", document.title)
     properties.title, properties.author = title[:255], document.authors[:255]
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
-    properties.language = _LOCALES[document.language]
+    properties.language = habits(document.language).word
     saved = io.BytesIO()
     word.save(saved)
     return saved.getvalue()
@@ -134,7 +134,7 @@ def _table(grid: Grid) -> Node:
 
 def _set_styles(word: Any, language: str) -> None:
     """Put the annex's styles in place of pandoc's."""
-    markup = layout("word-styles.xml").replace("en-GB", _LOCALES[language])
+    markup = layout("word-styles.xml").replace("en-GB", habits(language).word)
     styles = word.styles.element
     for style in list(parse_xml(markup.encode("utf-8")).iterchildren("{*}*")):
         key = style.get(qn("w:styleId"))

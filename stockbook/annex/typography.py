@@ -3,19 +3,25 @@
 import datetime
 import re
 
-from stockbook.core.language import NO_BREAK_SPACE, get_language, say
+from stockbook.core.language import NO_BREAK_SPACE, habits, say
 
 _MONTHS = say(
     "January February March April May June July August September October November December"
 )
 
 
-def spaced(french: str) -> str:
-    """French text whose punctuation and thousands cannot be stranded at the start of a line."""
-    return re.sub(r"[ \n](?=[:;?!%»])|(?<=«)[ \n]|(?<=\d) (?=\d{3}\b)", NO_BREAK_SPACE, french)
+def spaced(text: str) -> str:
+    """Text whose punctuation and thousands cannot be stranded at the start of a line."""
+    own = habits()
+    for mark in own.unbroken:
+        if "{" not in mark:  # placeholders are the catalogue's, and mean nothing in a user's text
+            for gap in " \n":
+                text = text.replace(mark.replace(" ", gap), mark.replace(" ", NO_BREAK_SPACE))
+    return re.sub(r"(?<=\d) (?=\d{3}\b)", own.thousands, text) if own.thousands.isspace() else text
 
 
 def long_date(day: datetime.date) -> str:
     """A date in full, whatever locales the computer has."""
-    first = "er" if day.day == 1 and get_language() == "fr" else ""
-    return f"{day.day}{first} {str(_MONTHS).split()[day.month - 1]} {day.year}"
+    own, month = habits(), str(_MONTHS).split()[day.month - 1]
+    number = own.first_day if day.day == 1 else day.day
+    return own.date.format(day=number, month=month, year=day.year)

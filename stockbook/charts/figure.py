@@ -19,7 +19,7 @@ from stockbook.core.checks import caveat
 from stockbook.core.digest import identified
 from stockbook.core.display import MIME_TYPE, annex_payload
 from stockbook.core.files import as_path, write_atomically
-from stockbook.core.language import NO_BREAK_SPACE, Text, get_language, say, sentences
+from stockbook.core.language import Text, habits, say, sentences
 from stockbook.core.record import is_simulated
 from stockbook.core.result import Result
 
@@ -38,16 +38,6 @@ WIDTH, HEIGHT = 520, 240
 
 _FORMATS = ("png", "svg", "pdf", "html", "json")
 _FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
-_LOCALES = {
-    "en": {"decimal": ".", "thousands": ",", "grouping": [3], "currency": ["", ""]},
-    "fr": {
-        "decimal": ",",
-        "thousands": NO_BREAK_SPACE,
-        "grouping": [3],
-        "currency": ["", ""],
-        "percent": f"{NO_BREAK_SPACE}%",
-    },
-}
 
 
 class _Offline:
@@ -235,12 +225,19 @@ def finish(chart: Any, caption: Text, *sources: Any) -> Figure:
     return styled
 
 
+def _number_locale() -> dict[str, Any]:
+    own = habits()
+    marks = {"decimal": own.decimal, "thousands": own.thousands}
+    percent = {} if own.percent == "%" else {"percent": own.percent}
+    return {**marks, "grouping": [3], "currency": ["", ""], **percent}
+
+
 def _config() -> dict[str, Any]:
     text = {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"}
     return {
         "font": _FONT,
         "background": "white",
-        "locale": {"number": _LOCALES[get_language()]},
+        "locale": {"number": _number_locale()},
         "view": {"continuousWidth": WIDTH, "continuousHeight": HEIGHT, "stroke": None},
         "axis": {**text, "gridColor": "#ececec", "domainColor": GREY, "tickColor": GREY},
         # Vega measures a label again to hold it to a limit, and measuring is most of its work.

@@ -4,20 +4,23 @@ The catalogue that a translator edits is the one that ships, so nothing is built
 needs a third of a second to read it, so it is compiled on first use into the user's cache.
 """
 
+import codecs
 import hashlib
 import io
 import os
 import re
 from contextlib import suppress
 from functools import cache
-from gettext import GNUTranslations
+from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 from stockbook.core.habits import LOCALE
 
 _MARKUP = re.compile(r"\{[A-Za-z_][^{}\s]*\}|`[^`]*`")
+_DATES = re.compile(rb'^"POT?-\w+-Date:.*\n', re.MULTILINE)
 
 
 def cache_folder() -> Path:
@@ -39,9 +42,21 @@ def markup_of(template: str) -> set[str]:
     return set(_MARKUP.findall(template))
 
 
+def parsed(source: bytes, *, strict: bool = False) -> Any:
+    """Babel's reading of a catalogue, whichever editor saved it."""
+    from babel.messages import pofile
+
+    # Babel stumbles on Notepad's byte-order mark, and on the dates that Poedit leaves empty.
+    readable = _DATES.sub(b"", source.removeprefix(codecs.BOM_UTF8))
+    return pofile.read_po(io.BytesIO(readable), abort_invalid=strict)
+
+
 @cache
-def _catalogue(language: str) -> GNUTranslations:
-    source = (LOCALE / f"{language}.po").read_bytes()
+def _catalogue(language: str) -> NullTranslations:
+    path = LOCALE / f"{language}.po"
+    if not path.is_file():  # a new language has its row before its catalogue
+        return NullTranslations()
+    source = path.read_bytes()
     kept = cache_folder() / f"{language}-{hashlib.sha256(source).hexdigest()[:16]}.mo"
     with suppress(OSError):
         stored = kept.read_bytes()
@@ -56,8 +71,8 @@ def _catalogue(language: str) -> GNUTranslations:
 
 
 def _compiled(source: bytes) -> bytes:
-    from babel.messages import mofile, pofile
+    from babel.messages import mofile
 
     compiled = io.BytesIO()
-    mofile.write_mo(compiled, pofile.read_po(io.BytesIO(source)))
+    mofile.write_mo(compiled, parsed(source))
     return compiled.getvalue()

@@ -1,5 +1,6 @@
-"""The languages, and how each writes numbers and punctuation."""
+"""The languages, and how each writes numbers, dates and punctuation."""
 
+import locale
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,10 @@ class Habits:
     thousands: str
     percent: str
     unbroken: list[str]
+    date: str
+    first_day: str
+    word: str
+    jupyterlab: str
 
     def figures(self, english: str) -> str:
         """A number that Python has formatted, with this language's marks."""
@@ -31,4 +36,6 @@ LANGUAGES = tuple(HABITS)
 
 def language_like(setting: str | None) -> str:
     """The language of a setting such as `fr_SN.UTF-8` or `French_Senegal`, or else English."""
-    return next((each for each in LANGUAGES if (setting or "").lower().startswith(each)), "en")
+    # Windows spells out a language, and "Spanish" does not start with its code.
+    code = locale.normalize((setting or "").partition("_")[0]).lower()
+    return next((each for each in LANGUAGES if code.startswith(each)), "en")

@@ -1,4 +1,4 @@
-"""The server's extension: large uploads, and `/stockbook/en` and `/stockbook/fr`."""
+"""The server's extension: large uploads, the plugin's words, and `/stockbook/<language>`."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from jupyter_server.utils import url_path_join
 from tornado.web import authenticated
 
 from stockbook.core.language import LANGUAGES
-from stockbook.lab import settings
+from stockbook.lab import settings, words
 
 # A panel can then refuse a file just over the limit in words, where Tornado would hang up.
 _MESSAGE_MARGIN = 10_000_000
@@ -31,5 +31,6 @@ def _load_jupyter_server_extension(server: Any) -> None:
     web = server.web_app
     largest = int(os.environ[settings.UPLOAD_VARIABLE]) + _MESSAGE_MARGIN
     web.settings.setdefault("websocket_max_message_size", largest)
+    web.settings.setdefault("page_config_data", {})["stockbook"] = words.by_language()
     route = url_path_join(server.base_url, f"stockbook/({'|'.join(LANGUAGES)})/?")
     web.add_handlers(".*$", [(route, _StartInLanguage)])

@@ -9,14 +9,15 @@ from typing import Any
 
 from stockbook import shipped
 from stockbook.core.files import write_atomically
+from stockbook.core.language import habits
 from stockbook.core.limits import MAX_FILE_BYTES
+from stockbook.lab import words
 from stockbook.start_page import START_PAGE
 
 UPLOAD_VARIABLE = "STOCKBOOK_UPLOAD_BYTES"
 
 _JUPYTER_FILES = Path(__file__).with_name("jupyter")
 _STATE = ".jupyterlab"
-_LOCALES = {"en": "en", "fr": "fr_FR"}
 _LOCALE_FILE = "@jupyterlab/translation-extension/plugin.jupyterlab-settings"
 
 
@@ -37,6 +38,7 @@ def prepare(folder: Path, language: str, upload_bytes: int = MAX_FILE_BYTES) -> 
         "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
         "LabApp.extension_manager": "readonly",
         "VoilaConfiguration.template": "stockbook",
+        "VoilaConfiguration.resources": {"stockbook": words.by_language()},
         "VoilaConfiguration.show_tracebacks": True,
     }
 
@@ -46,7 +48,8 @@ def speak(folder: Path, language: str) -> None:
     os.environ["STOCKBOOK_LANGUAGE"] = language
     path = _settings_folder(folder) / _LOCALE_FILE
     shipped.make_folder(path.parent)
-    write_atomically(path, json.dumps({"locale": _LOCALES[language]}).encode(), overwrite=True)
+    setting = json.dumps({"locale": habits(language).jupyterlab})
+    write_atomically(path, setting.encode(), overwrite=True)
 
 
 def start_url(folder: Path, language: str) -> str:

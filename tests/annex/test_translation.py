@@ -1,27 +1,21 @@
 import ast
-import json
 
 import nbformat
 import pytest
 from nbformat import v4
 
-from stockbook import shipped
-from stockbook.translation import in_language, untranslated, unused
+from stockbook import translation
+from stockbook.translation import in_language, texts_of, untranslatable
 
 SET_UP = 'sb.set_language("en")'
 
 
 @pytest.fixture
-def source(tmp_path):
-    def write(*cells, french=None, keep=()):
+def source(tmp_path, monkeypatch):
+    def write(*cells, french=None):
         made = [v4.new_code_cell(c) if isinstance(c, str) else c for c in (*cells, SET_UP)]
         nbformat.write(v4.new_notebook(cells=made), tmp_path / "a.ipynb")
-        entries = [
-            f"[[text]]\nen = {json.dumps(en)}\nfr = {json.dumps(fr)}"
-            for en, fr in (french or {}).items()
-        ]
-        (tmp_path / "fr").mkdir(exist_ok=True)
-        (tmp_path / "fr/a.toml").write_text("\n".join([f"keep = {json.dumps(keep)}", *entries]))
+        monkeypatch.setattr(translation, "translation", lambda en, *_: (french or {}).get(en, en))
         return tmp_path / "a.ipynb"
 
     return write
@@ -42,25 +36,24 @@ def test_strings_comments_and_the_language_change_and_nothing_else(source):
         "yours": "le vôtre",
         "MSY is {msy}.": 'Le "RMD" vaut {msy}.',
     }
-    path = source(code, french=french, keep=["MSY"])
+    path = source(code, french=french)
     assert cells(path) == [
         "%time x = 'é'\n# Lisez les données.\n# stock = read(\"mon stock.xlsx\")  # le vôtre\n"
         "show('é', \"Le \\\"RMD\\\" vaut {msy}.\", msy=fit['MSY'])  # noqa: B018",
         'sb.set_language("fr")',
     ]
     assert cells(path, "en") == [code, SET_UP]
-    assert untranslated(path) == unused(path) == []
+    assert set(texts_of(path)) == {*french, "MSY"} and untranslatable(path) == []
 
 
 def test_prose_goes_by_paragraph_and_equations_and_code_are_written_once(source):
-    prose = "# Data\n\nTwo\nlines.\n\n$$\\text{MSY} = rK$$\n\n```python\nx = 1\n\nf('Catch')\n```"
-    french = {"# Data": "# Données", "Two lines.": "Deux lignes.", "Catch": "Captures"}
+    prose = "# Data\n\nTwo\nlines.\n\n$$Y = rK$$\n\n```python\nx = 1\n\nf('Catch')\n```"
+    french = {"# Data": "# Données", "Two\nlines.": "Deux lignes.", "Catch": "Captures"}
     path = source(v4.new_markdown_cell(prose), french=french)
     assert cells(path)[0] == (
-        "# Données\n\nDeux lignes.\n\n$$\\text{MSY} = rK$$\n\n"
-        '```python\nx = 1\n\nf("Captures")\n```'
+        '# Données\n\nDeux lignes.\n\n$$Y = rK$$\n\n```python\nx = 1\n\nf("Captures")\n```'
     )
-    assert untranslated(path) == []
+    assert texts_of(path) == list(french)
 
 
 def test_a_long_string_is_wrapped_without_changing_its_value(source):
@@ -71,32 +64,28 @@ def test_a_long_string_is_wrapped_without_changing_its_value(source):
     assert max(map(len, code.splitlines())) <= 100
 
 
-def test_every_kind_of_untranslated_text_is_listed(source):
+def test_every_kind_of_text_is_listed(source):
     path = source(
-        v4.new_markdown_cell("Edited since."),
+        v4.new_markdown_cell("Some prose.\n\n$$B_{msy} = K / 2$$"),
         "# Catches (tonnes)\nf('overfished', 'Now {a}', f'Hello {a}', f'{a}', '{b}', 'K')",
-        french={"Edited.": "Modifié.", "Now {a}": "Puis {b}"},
     )
-    assert untranslated(path) == [
-        *("Edited since.", "Catches (tonnes)", "overfished", "Now {a}", "f'Hello {a}'")
-    ]
-    assert unused(path) == ["Edited."]
+    texts = ["Some prose.", "$$B_{msy} = K / 2$$", "Catches (tonnes)", "overfished", "Now {a}"]
+    assert texts_of(path) == texts
+    assert untranslatable(path) == ["f'Hello {a}'"]
+
+
+def test_a_translation_that_loses_a_placeholder_is_not_used(source):
+    assert cells(source("f('Now {a}')", french={"Now {a}": "Puis {b}"}))[0] == "f('Now {a}')"
 
 
 def test_a_notebook_must_set_its_language(tmp_path):
     nbformat.write(v4.new_notebook(cells=[v4.new_code_cell("x = 1")]), tmp_path / "a.ipynb")
-    assert untranslated(tmp_path / "a.ipynb") == [SET_UP]
+    assert untranslatable(tmp_path / "a.ipynb") == [SET_UP]
 
 
-def test_the_common_catalogue_serves_every_notebook_and_yields_to_its_own(source):
-    path = source("f('one', 'two', 'six')", french={"two": "deux"}, keep=["six"])
-    common = "".join(f'[[text]]\nen = "{en}"\nfr = "un"\n' for en in ("one", "two", "six"))
-    (path.parent / "fr/common.toml").write_text(common)
-    assert cells(path)[0] == 'f("un", "deux", \'six\')'
-
-
-def test_every_shipped_notebook_is_fully_translated():
-    problems = {
-        path.name: untranslated(path) + unused(path) for path in shipped.translated_sources()
-    }
-    assert {name: texts for name, texts in problems.items() if texts} == {}
+def test_an_entry_serves_the_notebooks_of_one_folder(tmp_path):
+    cell = v4.new_markdown_cell("## Catch-MSY\n\nyear")
+    for folder, french in (("notebooks", "## La méthode Catch-MSY"), ("templates", "## Catch-MSY")):
+        (tmp_path / folder).mkdir()
+        nbformat.write(v4.new_notebook(cells=[cell]), tmp_path / folder / "a.ipynb")
+        assert cells(tmp_path / folder / "a.ipynb") == [f"{french}\n\nyear"]

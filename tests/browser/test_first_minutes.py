@@ -95,6 +95,11 @@ def test_a_result_is_one_click_from_the_french_start_page_and_english_another(la
     page.get_by_role("link", name="English").click()
     expect(page.get_by_role("menubar")).to_contain_text("Run")
     expect(page.get_by_role("link", name="Open the workbench")).to_be_visible()
+    english = page.request.get(f"{server[0]}voila/render/en/workbench.ipynb").text()
+    assert "Opening, in a few seconds" in english and ">Resume</button>" in english
+    (third,) = kernels(page, server)
+    page.request.post(f"{server[0]}voila/api/shutdown/{third}?token={server[1]}")
+    assert kernels(page, server) == []
 
 
 def test_a_large_upload_arrives_and_the_lesson_stopped_for_it_resumes(lab, server):

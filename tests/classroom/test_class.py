@@ -17,7 +17,7 @@ from stockbook.cli import main
 from stockbook.core.errors import warnings_to
 from stockbook.core.language import using_language
 from stockbook.lab.settings import start_url
-from stockbook.translation import untranslated, unused
+from stockbook.translation import untranslatable
 
 AWKWARD = "<b>A&B</b> #1 $x$ @y *z*"
 
@@ -198,7 +198,7 @@ def test_any_name_gives_a_folder_that_windows_accepts(name):
 
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_the_assignment_and_every_lesson_are_marked_out_of_twenty(language):
-    assert untranslated(shipped.ASSIGNMENT) == unused(shipped.ASSIGNMENT) == []
+    assert untranslatable(shipped.ASSIGNMENT) == []
     with using_language(language):
         course = Course.load()
     assert len(course.lessons) == len(shipped.lessons())

@@ -1,18 +1,23 @@
 """The French catalogue against the code. `python tools/catalogues.py` brings it up to date."""
 
+import codecs
 import re
+import runpy
 import shutil
 import string
+import subprocess
 
 import catalogues
 import pytest
 from messages import every_call, french_entries
 
+from stockbook import translation
 from stockbook.core import catalogue, language
 from stockbook.core.habits import LOCALE
 
 pytestmark = pytest.mark.slow
 FILLED_BY_PANELS = {"control", "any_control", "value"}
+OF_NOTEBOOKS = set(map(translation.context_of, catalogues.notebooks()))
 
 
 def keys(entries):
@@ -26,8 +31,45 @@ def test_no_entry_is_missing_or_stale():
     assert keys(french_entries()) - wanted == set()
 
 
+def test_every_string_that_is_kept_from_translators_is_in_a_notebook():
+    texts = {text for source in catalogues.notebooks() for text in translation.texts_of(source)}
+    assert catalogues.KEPT - texts == set()
+
+
+@pytest.mark.skipif(not shutil.which("msgfmt"), reason="needs GNU gettext")
+def test_gettext_finds_no_fault(tmp_path):
+    command = ["msgfmt", "--check", "--output-file", tmp_path / "fr.mo", LOCALE / "fr.po"]
+    checked = subprocess.run(command, capture_output=True)
+    assert (checked.returncode, checked.stderr) == (0, b"")
+
+
+def test_a_catalogue_saved_by_another_editor_says_the_same(tmp_path):
+    header = {
+        "POT-Creation-Date": "",
+        "PO-Revision-Date": "",
+        "Language": "fr_FR",
+        "Content-Type": "text/plain; charset=UTF-8",
+        "Plural-Forms": "nplurals=2; plural=(n > 1);",
+        "X-Generator": "Poedit 3.4.2",
+    }
+    head = "".join(f'"{name}: {value}\\n"\n' for name, value in header.items())
+    _, _, entries = (LOCALE / "fr.po").read_text(encoding="utf-8").partition("\n\n")
+    rewrapped = re.sub(r'(?m)^((?:msg\w+ )?".{20,}?, )', r'\1"\n"', entries.replace('"\n"', ""))
+    saved = f'msgid ""\nmsgstr ""\n{head}\n{rewrapped}\n#~ msgid "Gone"\n#~ msgstr "Parti"\n'
+    path = tmp_path / "fr.po"
+    path.write_bytes(codecs.BOM_UTF8 + saved.replace("\n", "\r\n").encode())
+
+    expected = {(each.id, each.context): each.string for each in french_entries()}
+    assert {(e.id, e.context): e.string for e in catalogues.read(path) if e.id} == expected
+    assert b"Reprendre" in catalogue._compiled(path.read_bytes())
+    of_start = {en: fr for (en, context), fr in expected.items() if context == "start.py"}
+    assert runpy.run_path(str(catalogues.ROOT / "start.py"))["translations"](path) == of_start
+
+
 def test_a_translation_keeps_its_placeholders_and_its_lines():
     def shape(entry, text):
+        if entry.context in OF_NOTEBOOKS:
+            return translation.placeholders_of(text), text.count("\n")
         is_finding = "\n\n" not in entry.id
         return catalogue.markup_of(text), is_finding and text.count("\n")
 

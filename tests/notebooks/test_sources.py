@@ -7,9 +7,8 @@ import nbformat
 import pytest
 
 from stockbook import shipped
-from stockbook.translation import in_language, untranslated
+from stockbook.translation import in_language, untranslatable
 
-SOURCES = [shipped.COURSE / shipped.LANGUAGE_PAGE, *shipped.translated_sources()]
 LESSONS = sorted(shipped.COURSE.glob("[0-9]*.ipynb"))
 
 
@@ -27,7 +26,7 @@ def test_four_templates_a_practical_and_nine_lessons_are_shipped():
     assert [lesson.name[0] for lesson in LESSONS] == list("0123456789")
 
 
-@by_name(SOURCES)
+@by_name(shipped.translated_sources())
 def test_a_notebook_is_valid_and_has_no_outputs(source):
     notebook = nbformat.read(source, nbformat.NO_CONVERT)
     nbformat.validate(notebook)
@@ -37,7 +36,7 @@ def test_a_notebook_is_valid_and_has_no_outputs(source):
 
 @by_name(shipped.translated_sources())
 def test_the_french_version_is_whole_and_is_python(source):
-    assert untranslated(source) == []
+    assert untranslatable(source) == []
     assert ast.parse(text_of(source, "fr", "code")).body
 
 
@@ -63,6 +62,7 @@ def test_every_link_works_and_a_start_page_reaches_every_notebook_of_its_languag
 
     folder = tmp_path.resolve()
     pages = set(shipped.lay_out(folder))
+    nbformat.validate(nbformat.read(folder / "start.ipynb", nbformat.NO_CONVERT))
     for own, other in (("en", "fr"), ("fr", "en")):
         notebooks = set((folder / own).glob("*.ipynb"))
         assert linked(folder / own / "start.md") == notebooks | {folder / other / "start.md"}

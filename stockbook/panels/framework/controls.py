@@ -8,7 +8,7 @@ import ipywidgets as widgets
 import traitlets
 
 from stockbook.core.arguments import one_of, real_number
-from stockbook.core.language import Text, format_number, get_language, refusal, say
+from stockbook.core.language import Text, format_number, habits, refusal, say
 
 Labels = Mapping[Any, Text | str]
 
@@ -57,16 +57,17 @@ def upload_button(
 
 
 class Decimals(widgets.Text):
-    """A field of numbers, whose `neutral` form means the same in both languages."""
+    """A field of numbers, whose `neutral` form means the same in every language."""
 
     @property
     def neutral(self) -> str:
         """With a point for the decimal mark, and no comma that could pass for one."""
-        return re.sub(r",(?=\d)", "." if get_language() == "fr" else "; ", self.value)
+        pointed = re.sub(rf"{re.escape(habits().decimal)}(?=\d)", ".", self.value)
+        return re.sub(r",(?=\d)", "; ", pointed)
 
     @neutral.setter
     def neutral(self, typed: str) -> None:
-        self.value = typed.replace(".", ",") if get_language() == "fr" else typed
+        self.value = typed.replace(".", habits().decimal)
 
 
 def text(
@@ -143,20 +144,18 @@ def move(slider: widgets.SelectionSlider, value: float) -> None:
 def written(value: float | None, *, digits: int = 6) -> str:
     """A number as it would be typed."""
     typed = "" if value is None else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
-    return typed.replace(".", ",") if get_language() == "fr" else typed
+    return typed.replace(".", habits().decimal)
 
 
 def typed_number(
     field: widgets.Text, *, whole: bool = False, optional: bool = False, part: str = ""
 ) -> Any:
-    """The number in a field, or a `part` of it. A comma is a decimal mark in French alone."""
+    """The number in a field, or a `part` of it. A point will do for any language's mark."""
     typed = "".join((part or field.value).split())
     if optional and not typed:
         return None
     try:
-        return (int if whole else float)(
-            typed.replace(",", ".") if get_language() == "fr" else typed
-        )
+        return (int if whole else float)(typed.replace(habits().decimal, "."))
     except ValueError:
         raise refusal(
             "{label}: “{typed}” cannot be read.",

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from stockbook.core.language import Text, get_language, refusal, say
+from stockbook.core.language import Text, habits, refusal, say
 from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.calls import Call, Part, Step
 from stockbook.panels.framework.panel import Panel, Waiting
@@ -19,8 +19,8 @@ _RANGE = re.compile(r"(\d{1,2})(?:\s*[-–]\s*(\d{1,2}))?")
 
 
 def _limits(field: widgets.Text) -> list[float]:
-    """In French, a comma with no space after it is a decimal mark."""
-    gaps = r",?[\s;]+" if get_language() == "fr" else r"[,\s;]+"
+    """Where the comma is the decimal mark, it parts numbers only if a space follows it."""
+    gaps = r",?[\s;]+" if habits().decimal == "," else r"[,\s;]+"
     parts = list(filter(None, re.split(gaps, field.value))) or [field.value]
     return [controls.typed_number(field, part=part) for part in parts]
 

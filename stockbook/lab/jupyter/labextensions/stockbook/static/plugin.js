@@ -1,10 +1,13 @@
 // A JupyterLab plugin that imports nothing, and so needs no build.
 (() => {
-  const language = () => (document.documentElement.lang.startsWith("fr") ? "fr" : "en");
-  const say = (en, fr) => (language() === "fr" ? fr : en);
-  const otherLanguage = () => say("fr", "en");
-  const otherStartPage = () => `${otherLanguage()}/start.md`;
-
+  // By language, from lab/words.py.
+  const WORDS = JSON.parse(document.getElementById("jupyter-config-data").text).stockbook;
+  const stem = locale => locale.split(/[-_]/)[0];
+  const isShown = code => stem(WORDS[code].locale) === stem(document.documentElement.lang);
+  const language = () => Object.keys(WORDS).find(isShown) ?? "en";
+  // The language of a start page, unless it is the one shown.
+  const otherLanguageOf = path =>
+    Object.keys(WORDS).find(code => code !== language() && path === `${code}/start.md`);
   const RUN_ALL = "notebook:run-all-cells";
   const STYLE = `
     .jp-MarkdownViewer h2 a[href*="workbench.ipynb"], .sb-stopped button {
@@ -27,8 +30,8 @@
     const path = link.href.slice(files.length).split(/[?#]/)[0];
     if (/(^|\/)workbench\.ipynb$/.test(path)) {
       window.open(new URL(`voila/render/${path}`, base), path);
-    } else if (path === otherStartPage()) {
-      window.location.assign(new URL(`stockbook/${otherLanguage()}`, base));
+    } else if (otherLanguageOf(path)) {
+      window.location.assign(new URL(`stockbook/${otherLanguageOf(path)}`, base));
     } else {
       return;
     }
@@ -69,14 +72,9 @@
         notice.remove();
         return;
       }
-      button.textContent = say("Resume", "Reprendre");
-      const text = say(
-        "This notebook is paused, which frees memory. Resume to run its cells again: its " +
-          "panels have kept your work.",
-        "Ce notebook est en pause, ce qui libère de la mémoire. Reprenez pour réexécuter ses " +
-          "cellules : ses panneaux ont gardé votre travail.",
-      );
-      notice.replaceChildren(text, button);
+      const { paused, resume } = WORDS[language()];
+      button.textContent = resume;
+      notice.replaceChildren(paused, button);
       notebook.node.append(notice);
     });
   }
@@ -87,7 +85,7 @@
     document.addEventListener("click", event => followLink(event, base), true);
     void app.restored.then(() => {
       for (const tab of [...app.shell.widgets("main")]) {
-        if (tab.context?.path === otherStartPage()) tab.close();
+        if (otherLanguageOf(tab.context?.path)) tab.close();
       }
     });
     app.commands.commandExecuted.connect((_, { id }) => {
