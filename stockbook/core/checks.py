@@ -13,11 +13,7 @@ from stockbook.core.language import Text, say
 Status = Literal["pass", "warn", "fail"]
 
 _SEVERITY: tuple[Status, ...] = ("pass", "warn", "fail")
-STATUS_LABELS = {
-    "pass": say("Pass"),
-    "warn": say("Warning"),
-    "fail": say("Fail"),
-}
+STATUS_LABELS = {"pass": say("Pass"), "warn": say("Warning"), "fail": say("Fail")}
 DO_NOT_USE = say("Do not base advice on this result.")
 USE_WITH_CAUTION = say("Read this result with caution.")
 ALL_PASS = say("All checks pass.")
@@ -33,6 +29,22 @@ class Check:
     status: Status
     value: float
     message: Text
+
+
+def judged(
+    name: str,
+    label: Text,
+    value: float,
+    fine: Text,
+    fault: Text,
+    *,
+    passes: bool,
+    fails: bool = False,
+) -> Check:
+    """A check that says `fine` if it `passes`. Else it says `fault`, and warns or `fails`."""
+    if passes:
+        return Check(name, label, "pass", float(value), fine)
+    return Check(name, label, "fail" if fails else "warn", float(value), fault)
 
 
 def worst(checks: Iterable[Check]) -> Status:

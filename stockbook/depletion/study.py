@@ -10,7 +10,7 @@ import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
 from stockbook.core.blocks import Block, table
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
 from stockbook.core.record import hash_tables, new_record
@@ -155,14 +155,12 @@ def _score(job: _Job) -> pd.DataFrame:
 
 def _convergence_check(converged: pd.Series) -> Check:
     label = say("Convergence of the fits")
-    if converged.all():
-        message = say("Every fit converged.")
-        return Check("convergence", label, "pass", 1.0, message)
-    message = say(
+    fine = say("Every fit converged.")
+    fault = say(
         "{n} of {total} fits did not converge, in scenarios {names}.",
         "They are scored like the others: read those rows with caution, or narrow their priors.",
         n=int((~converged).sum()),
         total=len(converged),
         names=list(converged.index[~converged].unique("scenario")),
     )
-    return Check("convergence", label, "warn", float(converged.mean()), message)
+    return judged("convergence", label, converged.mean(), fine, fault, passes=converged.all())

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
 from stockbook.core.blocks import Block, table
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, refusal, say, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
@@ -138,6 +138,7 @@ def combine_indices(
         return _Combination(series | corrected, cvs, stages)
 
     chosen = combined("used")
+    links = chosen.links
     scenarios = {
         name: _smoothed(combined(name).values, window)
         for name in (SCENARIO_LABELS if rates else ())
@@ -160,14 +161,14 @@ def combine_indices(
         record=new_record(
             "combine_indices", settings, data_hash=hash_tables(inputs), simulated=simulated
         ),
-        findings=_checks(chosen.links),
+        findings=(_overlap_check(links), _agreement_check(links)) if links else (),
         notes=(*notes, *([smoothing] if window > 1 else [])),
         index=index,
         inputs=inputs,
         rescaled=pd.DataFrame({name: chosen.rescaled[name] for name in names}, inputs.index),
         scenarios=pd.DataFrame(scenarios, inputs.index),
         rates=_by_series({k: list(v.values()) for k, v in rates.items()}, [*SCENARIOS, "used"]),
-        scaling=_by_series(chosen.links, ["onto", "shared_years", "multiplier", "correlation"]),
+        scaling=_by_series(links, list(_Link._fields)),
     )
 
 
@@ -179,11 +180,7 @@ def _read(indices: Any) -> tuple[pd.DataFrame, dict[str, np.ndarray], bool, tupl
     """The series on consecutive years with zeros as gaps, and their CVs."""
     simulated = is_simulated(indices)
     if isinstance(indices, Stock):
-        simulated, series, cvs = (
-            indices.simulated,
-            dict(indices.index.items()),
-            dict(indices.cv.items()),
-        )
+        series, cvs = dict(indices.index.items()), dict(indices.cv.items())
     else:
         if isinstance(indices, pd.DataFrame) and "year" in indices.columns:
             indices = indices.set_index("year")
@@ -220,9 +217,8 @@ def _rates(name: str, given: Any, years: np.ndarray) -> dict[str, float]:
         return real_number(str(label), value, above=-_LARGEST_CREEP, below=_LARGEST_CREEP)
 
     if isinstance(given, list | tuple) and len(given) == len(SCENARIOS):
-        return dict(zip(SCENARIOS, sorted(map(rate, given)), strict=True)) | {
-            "used": sorted(map(rate, given))[1]
-        }
+        rates = dict(zip(SCENARIOS, sorted(map(rate, given)), strict=True))
+        return rates | {"used": rates["middle"]}
     rates = creep_scenarios(int(years[0]), int(max(years[-1], years[0] + 1)))
     used = rates[one_of("creep", given, SCENARIOS)] if isinstance(given, str) else rate(given)
     return rates | {"used": used}
@@ -251,8 +247,17 @@ def _stages(names: list[str], merge: Any, reference: Any) -> list[tuple[str, lis
     return [*stages, ("", sorted(left, key=lambda name: name != reference))]
 
 
+class _Link(NamedTuple):
+    """How a series was put on the scale of its anchor."""
+
+    onto: str
+    shared_years: int
+    multiplier: float
+    correlation: float
+
+
 class _Combination:
-    """Runs the stages. `links` has each series' anchor, overlap, scale and correlation."""
+    """Runs the stages. `links` has one entry for each series that was rescaled."""
 
     def __init__(
         self,
@@ -261,7 +266,7 @@ class _Combination:
         stages: Sequence[tuple[str, list[str]]],
     ) -> None:
         self.rescaled = dict(series)
-        self._pairs: dict[str, tuple[str, np.ndarray, np.ndarray, float]] = {}
+        self.links: dict[str, _Link] = {}
         current, cv = dict(series), dict(cvs)
         sources = {name: [name] for name in series}
         for group, members in stages:
@@ -296,20 +301,15 @@ class _Combination:
                 anchor=anchor,
             )
         own, target = current[name][shared], current[anchor][shared]
-        self._pairs[name] = anchor, own, target, float(target.mean() / own.mean())
-        return self._pairs[name][-1]
+        multiplier = float(target.mean() / own.mean())
+        self.links[name] = _Link(anchor, len(own), multiplier, _correlation(own, target))
+        return multiplier
 
-    @property
-    def links(self) -> dict[str, tuple[str, int, float, float]]:
-        def correlation(own: np.ndarray, target: np.ndarray) -> float:
-            if len(own) < 5 or not np.ptp(own) or not np.ptp(target):
-                return np.nan
-            return float(np.corrcoef(np.log(own), np.log(target))[0, 1])
 
-        return {
-            name: (anchor, len(own), multiplier, correlation(own, target))
-            for name, (anchor, own, target, multiplier) in self._pairs.items()
-        }
+def _correlation(own: np.ndarray, target: np.ndarray) -> float:
+    if len(own) < 5 or not np.ptp(own) or not np.ptp(target):
+        return np.nan
+    return float(np.corrcoef(np.log(own), np.log(target))[0, 1])
 
 
 def _smoothed(values: np.ndarray, window: int) -> np.ndarray:
@@ -319,35 +319,32 @@ def _smoothed(values: np.ndarray, window: int) -> np.ndarray:
     return totals / np.where(known, np.convolve(known, np.ones(window))[middle], np.nan)
 
 
-def _checks(links: Mapping[str, tuple[str, int, float, float]]) -> tuple[Check, ...]:
-    if not links:
-        return ()
-    fewest = min(link[1] for link in links.values())
-    thin = [index_label(name) for name, link in links.items() if link[1] < _FEW_SHARED_YEARS]
-    overlap = say("Every rescaling rests on at least {n} shared years.", n=fewest)
-    if thin:
-        overlap = say(
-            "The scale of {names} rests on fewer than 3 shared years.",
-            to_type(
-                "Take as reference a series that it overlaps more, or combine the two first with "
-                "merge=.",
-                "merge",
-                plain="Take as reference a series that it overlaps more.",
-            ),
-            names=thin,
-        )
-    lowest = min((link[3] for link in links.values() if not np.isnan(link[3])), default=np.nan)
-    opposed = [index_label(name) for name, link in links.items() if link[3] < 0]
-    agreement = say("No series with 5 shared years or more runs against its reference.")
-    if opposed:
-        agreement = say(
-            "These series run against their reference (correlation down to {r}): {names}.",
-            "An average hides the conflict, so assess the stock with each series too.",
-            r=number(lowest, 2),
-            names=opposed,
-        )
-    labels = say("Shared years"), say("Agreement")
-    return (
-        Check("overlap", labels[0], "warn" if thin else "pass", float(fewest), overlap),
-        Check("agreement", labels[1], "warn" if opposed else "pass", lowest, agreement),
+def _overlap_check(links: Mapping[str, _Link]) -> Check:
+    fewest = min(link.shared_years for link in links.values())
+    thin = [index_label(k) for k, link in links.items() if link.shared_years < _FEW_SHARED_YEARS]
+    fine = say("Every rescaling rests on at least {n} shared years.", n=fewest)
+    fault = say(
+        "The scale of {names} rests on fewer than 3 shared years.",
+        to_type(
+            "Take as reference a series that it overlaps more, or combine the two first with "
+            "merge=.",
+            "merge",
+            plain="Take as reference a series that it overlaps more.",
+        ),
+        names=thin,
     )
+    return judged("overlap", say("Shared years"), fewest, fine, fault, passes=not thin)
+
+
+def _agreement_check(links: Mapping[str, _Link]) -> Check:
+    known = [link.correlation for link in links.values() if not np.isnan(link.correlation)]
+    lowest = min(known, default=np.nan)
+    opposed = [index_label(name) for name, link in links.items() if link.correlation < 0]
+    fine = say("No series with 5 shared years or more runs against its reference.")
+    fault = say(
+        "These series run against their reference (correlation down to {r}): {names}.",
+        "An average hides the conflict, so assess the stock with each series too.",
+        r=number(lowest, 2),
+        names=opposed,
+    )
+    return judged("agreement", say("Agreement"), lowest, fine, fault, passes=not opposed)

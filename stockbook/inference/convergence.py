@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.language import Text, number, say, to_type
 from stockbook.core.symbols import symbol
 
@@ -60,10 +60,8 @@ def convergence_checks(draws: Mapping[str, np.ndarray], diverging: np.ndarray) -
 
 def _rhat_check(rhat: float, name: str) -> Check:
     label = say("Agreement of chains")
-    if rhat <= MAX_RHAT:
-        message = say("The chains agree: R-hat is at most {rhat}.", rhat=number(rhat, 4))
-        return Check("rhat", label, "pass", rhat, message)
-    message = say(
+    fine = say("The chains agree: R-hat is at most {rhat}.", rhat=number(rhat, 4))
+    fault = say(
         "The chains disagree on {name}: R-hat is {rhat}, above 1.01.",
         to_type(
             "Raise draws and tune, or narrow the priors.",
@@ -74,34 +72,28 @@ def _rhat_check(rhat: float, name: str) -> Check:
         name=symbol(name),
         rhat=number_beyond(rhat, MAX_RHAT, digits=4),
     )
-    return Check("rhat", label, "fail", rhat, message)
+    return judged("rhat", label, rhat, fine, fault, passes=rhat <= MAX_RHAT, fails=True)
 
 
 def _ess_check(ess: float, name: str) -> Check:
     label = say("Effective draws")
-    if ess >= MIN_ESS:
-        message = say(
-            "Every quantity has at least {ess} effective draws.", ess=number(int(ess), None)
-        )
-        return Check("ess", label, "pass", ess, message)
-    message = say(
+    fine = say("Every quantity has at least {ess} effective draws.", ess=number(int(ess), None))
+    fault = say(
         "{name} has only {ess} effective draws, where 400 are needed.",
         to_type("Raise draws.", "draws", plain="Sample for longer.", panel="Raise {control}."),
         name=symbol(name),
         ess=int(ess),
     )
-    return Check("ess", label, "fail", ess, message)
+    return judged("ess", label, ess, fine, fault, passes=ess >= MIN_ESS, fails=True)
 
 
 def _divergence_check(count: int, total: int) -> Check:
     label = say("Divergences")
-    if count == 0:
-        message = say("No draw diverged.")
-        return Check("divergences", label, "pass", 0.0, message)
-    message = say(
+    fine = say("No draw diverged.")
+    fault = say(
         "{count} of {total} draws diverged, so part of the posterior may have been missed.",
         "Raise `target_accept` towards 0.999, or narrow the priors.",
         count=count,
         total=total,
     )
-    return Check("divergences", label, "fail", float(count), message)
+    return judged("divergences", label, count, fine, fault, passes=count == 0, fails=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.language import Text, percent, say
 from stockbook.core.priors import Prior
 from stockbook.core.symbols import symbol
@@ -45,10 +45,8 @@ def bound_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     """Flag a posterior that piles up against either bound of its prior."""
     share, bound = max((share_at_bound(draws, end), end) for end in prior.quantile([0, 1]))
     label = say("Prior bounds of {name}", name=symbol(name))
-    if share < TOUCHING:
-        message = say("{name} stays clear of its prior's bounds.", name=symbol(name))
-        return Check(f"{name}_bound", label, "pass", share, message)
-    message = say(
+    fine = say("{name} stays clear of its prior's bounds.", name=symbol(name))
+    fault = say(
         "{name} is piled against its prior's bound of {bound} ({share} of draws), so the result "
         "depends on that bound.",
         "Widen the prior, or justify the bound.",
@@ -56,7 +54,9 @@ def bound_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
         bound=bound,
         share=percent(share),
     )
-    return Check(f"{name}_bound", label, "fail" if share > PILED else "warn", share, message)
+    return judged(
+        f"{name}_bound", label, share, fine, fault, passes=share < TOUCHING, fails=share > PILED
+    )
 
 
 def softened(check: Check) -> Check:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from stockbook.core.checks import Check, Status
+from stockbook.core.checks import Check, Status, judged
 from stockbook.core.language import percent, say, to_type, year_ranges
 from stockbook.data.life_history import LifeHistory
 from stockbook.lengths.curves import age_at, fitted_lines
@@ -30,12 +30,11 @@ def length_checks(
 def ratio_check(life: LifeHistory) -> Check:
     """M/K outside the range of nearly all fishes points to a slip in one of them."""
     label, ratio = say("Plausible M/K"), life.central(["M_K"])["M_K"]
-    if 0.4 <= ratio <= 5:
-        return Check("M_K", label, "pass", ratio, say("M/K is {r}.", r=ratio))
-    message = say(
+    fine = say("M/K is {r}.", r=ratio)
+    fault = say(
         "M/K is {r}, outside the usual 0.4 to 5.", "Check that M and K are both per year.", r=ratio
     )
-    return Check("M_K", label, "warn", ratio, message)
+    return judged("M_K", label, ratio, fine, fault, passes=0.4 <= ratio <= 5)
 
 
 def precision_checks(estimates: pd.DataFrame) -> list[Check]:
@@ -205,14 +204,14 @@ def _pulse_check(years: Mapping[int | None, Sample], used: tuple[int, ...]) -> C
         year=worst,
         small=small,
     )
-    if excess[worst] < 0.33:
-        return Check("recruitment_pulse", label, "pass", shares[worst], found)
-    message = say(
+    fault = say(
         "{found} A strong year class, or a finer mesh, passes for heavier fishing.",
         "Compare with the other years before concluding.",
         found=found,
     )
-    return Check("recruitment_pulse", label, "warn", shares[worst], message)
+    return judged(
+        "recruitment_pulse", label, shares[worst], found, fault, passes=excess[worst] < 0.33
+    )
 
 
 def _steepening(sample: Sample, Linf: float) -> tuple[float, float]:

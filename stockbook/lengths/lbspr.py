@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, one_of, real_number
 from stockbook.core.blocks import Block, table
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, probability, refusal, say
 from stockbook.data.lengths import Lengths
@@ -166,14 +166,12 @@ def fit_check(observed: np.ndarray, fitted: np.ndarray, fish: float) -> Check:
         "The observed and fitted cumulative shares differ by at most {gap}.", gap=percent(gap)
     )
     excess = gap - 1 / np.sqrt(fish)
-    if excess < 0.02:
-        return Check("fit", label, "pass", gap, found)
-    message = say(
+    fault = say(
         "{found} A steady stock with this life history would not give these lengths.",
         "Look for a recruitment pulse or mixed gears, and check L∞ and M/K.",
         found=found,
     )
-    return Check("fit", label, "fail" if excess > 0.12 else "warn", gap, message)
+    return judged("fit", label, gap, found, fault, passes=excess < 0.02, fails=excess > 0.12)
 
 
 def estimates_check(F_M: float, SL50: float, Linf: float) -> Check:

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockbook.core.arguments import chosen_seed
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.errors import DataError
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, probability, refusal, say, sentences, to_type
@@ -92,9 +92,7 @@ def line_check(points: int, r_squared: float) -> Check:
     """Enough points, and close enough to a line."""
     label = say("Straight line")
     found = say("The line rests on {n} classes, with an R² of {r2}.", n=points, r2=r_squared)
-    if points >= 5 and r_squared >= 0.8:
-        return Check("line", label, "pass", r_squared, found)
-    message = say(
+    fault = say(
         "{found} At least 5 and 0.8 are wanted.",
         to_type(
             "Look at the chart, then change the width of the classes, or choose the ends of the "
@@ -104,7 +102,7 @@ def line_check(points: int, r_squared: float) -> Check:
         ),
         found=found,
     )
-    return Check("line", label, "warn", r_squared, message)
+    return judged("line", label, r_squared, found, fault, passes=points >= 5 and r_squared >= 0.8)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

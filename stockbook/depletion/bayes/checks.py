@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.language import Text, number, percent, say
 from stockbook.core.priors import Fixed, Prior
 from stockbook.depletion.bayes.posterior import DepletionPosterior
@@ -24,17 +24,15 @@ def _feasibility_check(seasons: Sequence[SeasonDraws]) -> Check:
         for season in seasons
     }
     worst = max(exhausted, key=exhausted.__getitem__)
-    label = say("Catches against numbers")
-    if exhausted[worst] <= 0.05:
-        message = say("There are enough animals to have given the catches.")
-        return Check("feasible_catch", label, "pass", exhausted[worst], message)
-    message = say(
+    label, share = say("Catches against numbers"), exhausted[worst]
+    fine = say("There are enough animals to have given the catches.")
+    fault = say(
         "In season {season}, one step's catch exhausts the stock in {share} of draws.",
         "Check that the priors of N1 and q are in the unit of the catch, or use a shorter step.",
         season=worst,
-        share=percent(exhausted[worst]),
+        share=percent(share),
     )
-    return Check("feasible_catch", label, "fail", exhausted[worst], message)
+    return judged("feasible_catch", label, share, fine, fault, passes=share <= 0.05, fails=True)
 
 
 def _process_check(seasons: Sequence[SeasonDraws]) -> Check:
@@ -47,18 +45,16 @@ def _process_check(seasons: Sequence[SeasonDraws]) -> Check:
     chances = [special.ndtr(errors @ w / np.linalg.norm(w)).mean() for w in (time, time**0)]
     p = 2 * float(min(min(chance, 1 - chance) for chance in chances))
     label = say("Trend in process errors")
-    if p >= 0.05:
-        message = say(
-            "Numbers change as catch, mortality and recruits say they should (p = {p}).",
-            p=number(p, 2),
-        )
-        return Check("process_trend", label, "pass", p, message)
-    message = say(
+    fine = say(
+        "Numbers change as catch, mortality and recruits say they should (p = {p}).",
+        p=number(p, 2),
+    )
+    fault = say(
         "Numbers drift from what catch, mortality and recruits explain (p = {p}).",
         "Review the mortality and the arrival of recruits, and look for migration.",
         p=number(p, 2),
     )
-    return Check("process_trend", label, "warn", p, message)
+    return judged("process_trend", label, p, fine, fault, passes=p >= 0.05)
 
 
 def _mean_scores(fit: DepletionPosterior, seasons: Sequence[SeasonDraws]) -> pd.Series:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from stockbook.core.checks import Check
+from stockbook.core.checks import Check, judged
 from stockbook.core.language import Text, percent, say, say_remedy
 
 FEWEST_HELD_OUT = 3
@@ -48,7 +48,7 @@ def quota_check(held_out: pd.DataFrame, risk: float) -> Check:
         n=n,
         ran=percent(ran),
         risk=percent(risk),
-        remedy="" if usual else say(" Recruitment may be falling: lower the quota."),
+        remedy="" if usual else say_remedy(" Recruitment may be falling: lower the quota."),
     )
     return Check("quota", label, "pass" if usual else "warn", ran, message)
 
@@ -61,12 +61,10 @@ def range_check(points: pd.DataFrame, coming: dict[str, float], names: dict[str,
         for key, x in coming.items()
         if not np.nanmin(points[key]) <= x <= np.nanmax(points[key])
     ]
-    if not beyond:
-        message = say("The coming season lies within the conditions already seen.")
-        return Check("range", label, "pass", 0.0, message)
-    message = say(
+    fine = say("The coming season lies within the conditions already seen.")
+    fault = say(
         "No past season had such a value of {names}, so the forecast is an extrapolation.",
         "Revise the quota early in the season.",
         names=beyond,
     )
-    return Check("range", label, "warn", float(len(beyond)), message)
+    return judged("range", label, len(beyond), fine, fault, passes=not beyond)

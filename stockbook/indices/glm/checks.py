@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from stockbook.core.checks import Check, Status
+from stockbook.core.checks import Check, Status, judged
 from stockbook.core.language import Text, listing, number, percent, say, to_type, year_ranges
 from stockbook.indices.formulas.sample import TIME, Sample
 from stockbook.indices.glm.parts import PART_LABELS, Part, empty_cells, log_residuals
@@ -22,7 +22,7 @@ def named_times(times: pd.Index) -> Text | str:
 def glm_checks(sample: Sample, parts: Mapping[str, Part], index: pd.DataFrame) -> list[Check]:
     """The checks common to both methods."""
     return [
-        *(_year_checks(index) if sample.has_zeros else ()),
+        *([_all_zero_check(index), _all_positive_check(index)] if sample.has_zeros else []),
         _positives_check(index),
         _precision_check(index),
         cells_check(sample, {name: (part.family, part.terms) for name, part in parts.items()}),
@@ -32,20 +32,22 @@ def glm_checks(sample: Sample, parts: Mapping[str, Part], index: pd.DataFrame) -
     ]
 
 
-def _check(name: str, label: Text, value: float, fault: Text | None, fine: Text) -> Check:
-    return Check(name, label, "warn" if fault else "pass", float(value), fault or fine)
-
-
-def _year_checks(index: pd.DataFrame) -> list[Check]:
-    zero = index.index[index["n_positive"] == 0]
-    full = index.index[index["n_positive"] == index["n"]]
-    zero_fault = say(
+def _all_zero_check(index: pd.DataFrame) -> Check:
+    label, years = say("Years with only zeros"), index.index[index["n_positive"] == 0]
+    fine = say("Every year has a positive haul.")
+    fault = say(
         "Every haul is zero in {years}. The index is 0 there, with no CV, and an assessment treats "
         "it as missing.",
         "Check that the species was recorded, and its grounds sampled, in those years.",
-        years=named_times(zero),
+        years=named_times(years),
     )
-    full_fault = say(
+    return judged("all_zero", label, len(years), fine, fault, passes=years.empty)
+
+
+def _all_positive_check(index: pd.DataFrame) -> Check:
+    label, years = say("Years with no zero"), index.index[index["n_positive"] == index["n"]]
+    fine = say("Every year has a zero haul.")
+    fault = say(
         "Every haul is positive in {years}, so presence is set to 1 there.",
         to_type(
             "Check that zero hauls were recorded in those years, and add any that are missing, for "
@@ -53,24 +55,9 @@ def _year_checks(index: pd.DataFrame) -> list[Check]:
             plain="Check that zero hauls were recorded in those years, and add any that are "
             "missing.",
         ),
-        years=named_times(full),
+        years=named_times(years),
     )
-    return [
-        _check(
-            "all_zero",
-            say("Years with only zeros"),
-            len(zero),
-            zero_fault if len(zero) else None,
-            say("Every year has a positive haul."),
-        ),
-        _check(
-            "all_positive",
-            say("Years with no zero"),
-            len(full),
-            full_fault if len(full) else None,
-            say("Every year has a zero haul."),
-        ),
-    ]
+    return judged("all_positive", label, len(years), fine, fault, passes=years.empty)
 
 
 def _positives_check(index: pd.DataFrame) -> Check:
@@ -84,7 +71,7 @@ def _positives_check(index: pd.DataFrame) -> Check:
     )
     fine = say("Each year's index rests on at least {n} positive hauls.", n=int(counts.min()))
     label = say("Positive hauls")
-    return _check("positives", label, counts.min(), fault if len(few) else None, fine)
+    return judged("positives", label, counts.min(), fine, fault, passes=few.empty)
 
 
 def _precision_check(index: pd.DataFrame) -> Check:
@@ -118,17 +105,15 @@ def cells_check(sample: Sample, models: Mapping[str, tuple[str, tuple]]) -> Chec
                     cells=listing(sample.labels(factors, empty), most=6),
                 )
                 gaps.append(gap)
-    message = say("No interaction rests on an unsampled cell.")
-    if gaps:
-        message = say(
-            "Some interactions have cells with no haul to estimate them: {gaps}. These are "
-            "predicted from the main effects alone, which the intervals do not allow for.",
-            "Remove the interaction, or group levels.",
-            gaps=gaps,
-        )
-    status: Status = "fail" if largest > 0.5 else "warn" if gaps else "pass"
+    fine = say("No interaction rests on an unsampled cell.")
+    fault = say(
+        "Some interactions have cells with no haul to estimate them: {gaps}. These are predicted "
+        "from the main effects alone, which the intervals do not allow for.",
+        "Remove the interaction, or group levels.",
+        gaps=gaps,
+    )
     label = say("Unsampled cells")
-    return Check("empty_cells", label, status, largest, message)
+    return judged("empty_cells", label, largest, fine, fault, passes=not gaps, fails=largest > 0.5)
 
 
 def _confounding_check(sample: Sample, parts: Mapping[str, Part], index: pd.DataFrame) -> Check:
@@ -157,7 +142,8 @@ def _confounding_check(sample: Sample, parts: Mapping[str, Part], index: pd.Data
         )
     fine = say("Every main effect can be estimated.")
     label = say("Separate effects")
-    return _check("confounding", label, len(terms) + len(unknown), fault, fine)
+    status: Status = "warn" if fault else "pass"
+    return Check("confounding", label, status, float(len(terms) + len(unknown)), fault or fine)
 
 
 def _estimation_check(parts: Mapping[str, Part]) -> Check:
@@ -172,7 +158,7 @@ def _estimation_check(parts: Mapping[str, Part]) -> Check:
         "Simplify the formula.",
     )
     fine = say("Every estimate is finite.")
-    return _check("estimation", label, largest, fault if largest > 300 else None, fine)
+    return judged("estimation", label, largest, fine, fault, passes=not largest > 300)
 
 
 def _level_check(sample: Sample, part: Part) -> list[Check]:
@@ -200,7 +186,7 @@ def _level_check(sample: Sample, part: Part) -> list[Check]:
     )
     fine = say("No year's mean clearly departs from the lognormal model's.")
     label = say("Lognormal mean")
-    return [_check("lognormal", label, int(off.sum()), fault if off.any() else None, fine)]
+    return [judged("lognormal", label, off.sum(), fine, fault, passes=not off.any())]
 
 
 def gamma_check(sample: Sample, part: Part) -> Check:
@@ -220,7 +206,7 @@ def gamma_check(sample: Sample, part: Part) -> Check:
     )
     fine = say("The positive CPUE vary no more than a Gamma allows.")
     label = say("Gamma spread")
-    return _check("gamma", label, ratio, fault if ratio > 1.5 else None, fine)
+    return judged("gamma", label, ratio, fine, fault, passes=not ratio > 1.5)
 
 
 def groups_check(spreads: Mapping[str, float]) -> Check:
@@ -239,9 +225,7 @@ def groups_check(spreads: Mapping[str, float]) -> Check:
     )
     fine = say("Groups are alike enough in presence for a typical one to stand for all.")
     label = say("Random effects")
-    return _check(
-        "random_effects", label, spreads[term], fault if spreads[term] > 1.5 else None, fine
-    )
+    return judged("random_effects", label, spreads[term], fine, fault, passes=spreads[term] <= 1.5)
 
 
 def rule_notes(sample: Sample, parts: Mapping[str, Part]) -> list[Text]:
