@@ -31,6 +31,158 @@ from stockbook.depletion.labels import (
 )
 from stockbook.depletion.series import Series, survival_of, zero_index_notes
 
+_QUANTITIES = ("N1", "B1", "q", "exploitation")
+_NO_PROCESS_ERROR = say(
+    "The regression puts the whole decline down to the catch and the assumed mortality.",
+    to_type(
+        "If survival varies, its interval is too narrow, most of all when fishing is light: "
+        "compare with bayes_depletion.",
+        plain="If survival varies, its interval is too narrow, most of all when fishing is light: "
+        "compare with the Bayesian depletion model.",
+    ),
+)
+
+
+@saveable("depletion.DepletionFit")
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class DepletionFit(Result):
+    """One regression a season.
+
+    `regressions` has, by season, N1, q and exploitation with their `_lower` and `_upper` limits,
+    `N1_se`, `q_se`, `R2`, the one-sided `p_value` of depletion, and `n`. `points` has, by step, the
+    `cumulative` catch or effort, and the `observed` and fitted (`estimate`) index. With mean
+    weights, B1 is N1 in weight.
+    """
+
+    seasons: Seasons
+    method: str
+    regressions: pd.DataFrame
+    points: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """Estimates and 95% intervals. With several seasons, rows are named like `N1[1998]`."""
+        names = Names.of(self.seasons, "independent")
+        return summary_frame(
+            {
+                names.seasonal(name, label): row.reindex([name, f"{name}_lower", f"{name}_upper"])
+                for label, row in self.regressions.iterrows()
+                for name in (*self._quantities, "R2")
+            }
+        )
+
+    def by_season(self, quantity: str = "N1") -> pd.DataFrame:
+        """N1, B1, q or exploitation by season, and whether it is too `weak` for an estimate."""
+        one_of("quantity", quantity, self._quantities)
+        frame = self.regressions[[quantity, f"{quantity}_lower", f"{quantity}_upper"]]
+        return frame.set_axis(INTERVAL_COLUMNS, axis=1).assign(weak=self.regressions["N1"].isna())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the result, by a key that does not depend on the language."""
+        return super().tables() | {"regressions": self.regressions, "points": self.points}
+
+    @property
+    def _quantities(self) -> list[str]:
+        return [name for name in _QUANTITIES if name in self.regressions]
+
+    @property
+    def _quantity_labels(self) -> dict[str, Text]:
+        return quantity_labels(self.seasons.unit, self.seasons._weight_unit)
+
+    def _title(self) -> Text:
+        return say(
+            "{name}: {method} depletion regression",
+            name=self.seasons.name,
+            method=METHOD_LABELS[self.method],
+        )
+
+    def _diagnosis(self) -> Text | None:
+        last = self.regressions.iloc[-1]
+        n1, weights = last[["N1", "N1_lower", "N1_upper"]], self.seasons._weights(str(last.name))
+        text = say(
+            "Season {season} began with about {n1}, if no animals came or left, survival was "
+            "exactly as assumed, and catchability was constant.",
+            season=last.name,
+            n1=estimate_in_words(n1.to_numpy(), self.seasons, weights, 0),
+        )
+        return None if np.isnan(last["N1"]) else text
+
+    def _labels(self) -> dict[str, Text]:
+        return key_labels(self.summary().index, self._quantity_labels)
+
+    def _body(self) -> list[Block]:
+        if len(self.regressions) == 1:
+            return super()._body()
+        others = self.regressions.filter(["B1", "q", "R2"])
+        frame, known = self.by_season().drop(columns="weak").join(others), self._quantity_labels
+        labels = {"season": SEASON, "estimate": known["N1"], **known}
+        return [table(frame, self._title(), labels=labels)]
+
+
+def fit_depletion(
+    seasons: Seasons,
+    *,
+    method: str = "leslie",
+    index: str | None = None,
+    ricker: bool = False,
+    mortality: MortalityChoice = None,
+) -> DepletionFit:
+    """Estimate each season's initial numbers from the decline of an index.
+
+    Args:
+        method: "leslie" (index on cumulative catch) or "delury" (log index on cumulative effort).
+        index: the index to use, if there are several.
+        ricker: Ricker's correction, which counts half of each step's own catch or effort.
+        mortality: in place of the seasons' own natural mortality. 0 ignores it.
+    """
+    seasons = instance_of("seasons", seasons, Seasons, "sb.Seasons(frame)")
+    one_of("method", method, METHOD_LABELS)
+    one_of("ricker", ricker, (False, True))
+    names = seasons.index.columns
+    chosen = names[0] if index is None and len(names) == 1 else one_of("index", index, names)
+    seasons = seasons.select(index=chosen).replace(mortality=mortality)
+    notes = warned(zero_index_notes(seasons)) if method == "delury" else ()
+
+    rows, points = {}, {}
+    for label in seasons.labels:
+        steps, values = seasons.steps.loc[label], seasons.index.loc[label, chosen].to_numpy()
+        _check_enough(label, values if method == "leslie" else np.where(values > 0, 1, np.nan))
+        line = (leslie_line if method == "leslie" else delury_line)(steps, values, bool(ricker))
+        rows[label], fitted = regress(line, float(steps["catch"].sum()))
+        if (weights := seasons._weights(label)) is not None:
+            ends = ("", "_lower", "_upper")
+            rows[label] |= {f"B1{end}": rows[label][f"N1{end}"] * weights[0] for end in ends}
+        columns = {"cumulative": line.cumulative, "observed": values, "estimate": fitted}
+        points[label] = pd.DataFrame(columns, steps.index)
+
+    settings = {"method": method, "index": index, "ricker": bool(ricker)}
+    fit = DepletionFit(
+        record=new_record(
+            "fit_depletion",
+            settings | {"mortality": None if mortality is None else seasons.mortality},
+            data_hash=seasons.data_hash,
+            simulated=seasons.simulated,
+        ),
+        notes=(*seasons.notes, *notes, _NO_PROCESS_ERROR),
+        seasons=seasons,
+        method=method,
+        regressions=pd.DataFrame.from_dict(rows, orient="index").rename_axis("season"),
+        points=pd.concat(points, names=["season", "step"]),
+    )
+    return replace(fit, findings=tuple(_checks(fit)))
+
+
+def _check_enough(label: str, values: np.ndarray) -> None:
+    if (count := int(np.isfinite(values).sum())) < 3:
+        raise refusal(
+            "Season {season} has {n} index values, and a regression needs 3.",
+            to_type(
+                "Add steps, or leave the season out, as in seasons.select(...).",
+                plain="Add steps, or leave the season out.",
+            ),
+            season=label,
+            n=count,
+        )
+
 
 class Line(NamedTuple):
     """response = a·`level` − q·`cumulative`, where a is q·N1, or its log if `offset` is set."""
@@ -117,6 +269,33 @@ def range_if_survival_varies(series: Series) -> tuple[float, float]:
     return _limits(centre, t**2 * outline.covariance, logged=True)
 
 
+def _checks(fit: DepletionFit) -> list[Check]:
+    observed, fitted = fit.points["observed"], fit.points["estimate"]
+    errors = (
+        observed - fitted if fit.method == "leslie" else np.log(observed[observed > 0] / fitted)
+    )
+    estimated = fit.regressions.index[fit.regressions["N1"].notna()]
+    # Survival cannot vary in a season that is declared to have no natural deaths.
+    series = [Series.of(fit.seasons, label) for label in estimated]
+    ranges = {s.label: range_if_survival_varies(s) for s in series if s.survival.present.min() < 1}
+    return regression_checks(fit.seasons, fit.regressions, errors.dropna(), ranges)
+
+
+def regression_checks(
+    seasons: Seasons,
+    regressions: pd.DataFrame,
+    errors: pd.Series,
+    ranges: Mapping[str, tuple[float, float]],
+) -> list[Check]:
+    """`errors` are residuals by season and step, and `ranges` those of N1 if survival varies."""
+    spread = np.sqrt((errors**2).groupby(level="season").transform("mean")).clip(lower=1e-300)
+    checks = [_depletion_check(regressions), _closure_check(seasons, regressions)]
+    checks += [mortality_check(seasons), *growth_checks(seasons)]
+    checks += [_survival_check(ranges, seasons.unit)] if ranges else []
+    exact = bool((regressions["R2"] > 1 - 1e-12).all())
+    return checks if exact else [*checks, residual_check(errors / spread)]
+
+
 def _status(faulty: pd.Series) -> Status:
     return "fail" if faulty.all() else "warn"
 
@@ -200,185 +379,3 @@ def _survival_check(ranges: Mapping[str, tuple[float, float]], unit: str) -> Che
         season=widest,
     )
     return Check("survival", label, "pass", widths[widest], message)
-
-
-def regression_checks(
-    seasons: Seasons,
-    regressions: pd.DataFrame,
-    errors: pd.Series,
-    ranges: Mapping[str, tuple[float, float]],
-) -> list[Check]:
-    """`errors` are residuals by season and step, and `ranges` those of N1 if survival varies."""
-    spread = np.sqrt((errors**2).groupby(level="season").transform("mean")).clip(lower=1e-300)
-    checks = [_depletion_check(regressions), _closure_check(seasons, regressions)]
-    checks += [mortality_check(seasons), *growth_checks(seasons)]
-    checks += [_survival_check(ranges, seasons.unit)] if ranges else []
-    exact = bool((regressions["R2"] > 1 - 1e-12).all())
-    return checks if exact else [*checks, residual_check(errors / spread)]
-
-
-_QUANTITIES = ("N1", "B1", "q", "exploitation")
-
-
-@saveable("depletion.DepletionFit")
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class DepletionFit(Result):
-    """One regression a season.
-
-    `regressions` has, by season, N1, q and exploitation with their `_lower` and `_upper` limits,
-    `N1_se`, `q_se`, `R2`, the one-sided `p_value` of depletion, and `n`. `points` has, by step, the
-    `cumulative` catch or effort, and the `observed` and fitted (`estimate`) index. With mean
-    weights, B1 is N1 in weight.
-    """
-
-    seasons: Seasons
-    method: str
-    regressions: pd.DataFrame
-    points: pd.DataFrame
-
-    def summary(self) -> pd.DataFrame:
-        """Estimates and 95% intervals. With several seasons, rows are named like `N1[1998]`."""
-        names = Names.of(self.seasons, "independent")
-        return summary_frame(
-            {
-                names.seasonal(name, label): row.reindex([name, f"{name}_lower", f"{name}_upper"])
-                for label, row in self.regressions.iterrows()
-                for name in (*self._quantities, "R2")
-            }
-        )
-
-    def by_season(self, quantity: str = "N1") -> pd.DataFrame:
-        """N1, B1, q or exploitation by season, and whether it is too `weak` for an estimate."""
-        one_of("quantity", quantity, self._quantities)
-        frame = self.regressions[[quantity, f"{quantity}_lower", f"{quantity}_upper"]]
-        return frame.set_axis(INTERVAL_COLUMNS, axis=1).assign(weak=self.regressions["N1"].isna())
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table of the result, by a key that does not depend on the language."""
-        return super().tables() | {"regressions": self.regressions, "points": self.points}
-
-    @property
-    def _quantities(self) -> list[str]:
-        return [name for name in _QUANTITIES if name in self.regressions]
-
-    @property
-    def _quantity_labels(self) -> dict[str, Text]:
-        return quantity_labels(self.seasons.unit, self.seasons._weight_unit)
-
-    def _title(self) -> Text:
-        return say(
-            "{name}: {method} depletion regression",
-            name=self.seasons.name,
-            method=METHOD_LABELS[self.method],
-        )
-
-    def _diagnosis(self) -> Text | None:
-        last = self.regressions.iloc[-1]
-        n1, weights = last[["N1", "N1_lower", "N1_upper"]], self.seasons._weights(str(last.name))
-        text = say(
-            "Season {season} began with about {n1}, if no animals came or left, survival was "
-            "exactly as assumed, and catchability was constant.",
-            season=last.name,
-            n1=estimate_in_words(n1.to_numpy(), self.seasons, weights, 0),
-        )
-        return None if np.isnan(last["N1"]) else text
-
-    def _labels(self) -> dict[str, Text]:
-        return key_labels(self.summary().index, self._quantity_labels)
-
-    def _body(self) -> list[Block]:
-        if len(self.regressions) == 1:
-            return super()._body()
-        others = self.regressions.filter(["B1", "q", "R2"])
-        frame, known = self.by_season().drop(columns="weak").join(others), self._quantity_labels
-        labels = {"season": SEASON, "estimate": known["N1"], **known}
-        return [table(frame, self._title(), labels=labels)]
-
-
-_NO_PROCESS_ERROR = say(
-    "The regression puts the whole decline down to the catch and the assumed mortality.",
-    to_type(
-        "If survival varies, its interval is too narrow, most of all when fishing is light: "
-        "compare with bayes_depletion.",
-        plain="If survival varies, its interval is too narrow, most of all when fishing is light: "
-        "compare with the Bayesian depletion model.",
-    ),
-)
-
-
-def fit_depletion(
-    seasons: Seasons,
-    *,
-    method: str = "leslie",
-    index: str | None = None,
-    ricker: bool = False,
-    mortality: MortalityChoice = None,
-) -> DepletionFit:
-    """Estimate each season's initial numbers from the decline of an index.
-
-    Args:
-        method: "leslie" (index on cumulative catch) or "delury" (log index on cumulative effort).
-        index: the index to use, if there are several.
-        ricker: Ricker's correction, which counts half of each step's own catch or effort.
-        mortality: in place of the seasons' own natural mortality. 0 ignores it.
-    """
-    seasons = instance_of("seasons", seasons, Seasons, "sb.Seasons(frame)")
-    one_of("method", method, METHOD_LABELS)
-    one_of("ricker", ricker, (False, True))
-    names = seasons.index.columns
-    chosen = names[0] if index is None and len(names) == 1 else one_of("index", index, names)
-    seasons = seasons.select(index=chosen).replace(mortality=mortality)
-    notes = warned(zero_index_notes(seasons)) if method == "delury" else ()
-
-    rows, points = {}, {}
-    for label in seasons.labels:
-        steps, values = seasons.steps.loc[label], seasons.index.loc[label, chosen].to_numpy()
-        _check_enough(label, values if method == "leslie" else np.where(values > 0, 1, np.nan))
-        line = (leslie_line if method == "leslie" else delury_line)(steps, values, bool(ricker))
-        rows[label], fitted = regress(line, float(steps["catch"].sum()))
-        if (weights := seasons._weights(label)) is not None:
-            ends = ("", "_lower", "_upper")
-            rows[label] |= {f"B1{end}": rows[label][f"N1{end}"] * weights[0] for end in ends}
-        columns = {"cumulative": line.cumulative, "observed": values, "estimate": fitted}
-        points[label] = pd.DataFrame(columns, steps.index)
-
-    settings = {"method": method, "index": index, "ricker": bool(ricker)}
-    fit = DepletionFit(
-        record=new_record(
-            "fit_depletion",
-            settings | {"mortality": None if mortality is None else seasons.mortality},
-            data_hash=seasons.data_hash,
-            simulated=seasons.simulated,
-        ),
-        notes=(*seasons.notes, *notes, _NO_PROCESS_ERROR),
-        seasons=seasons,
-        method=method,
-        regressions=pd.DataFrame.from_dict(rows, orient="index").rename_axis("season"),
-        points=pd.concat(points, names=["season", "step"]),
-    )
-    return replace(fit, findings=tuple(_checks(fit)))
-
-
-def _checks(fit: DepletionFit) -> list[Check]:
-    observed, fitted = fit.points["observed"], fit.points["estimate"]
-    errors = (
-        observed - fitted if fit.method == "leslie" else np.log(observed[observed > 0] / fitted)
-    )
-    estimated = fit.regressions.index[fit.regressions["N1"].notna()]
-    # Survival cannot vary in a season that is declared to have no natural deaths.
-    series = [Series.of(fit.seasons, label) for label in estimated]
-    ranges = {s.label: range_if_survival_varies(s) for s in series if s.survival.present.min() < 1}
-    return regression_checks(fit.seasons, fit.regressions, errors.dropna(), ranges)
-
-
-def _check_enough(label: str, values: np.ndarray) -> None:
-    if (count := int(np.isfinite(values).sum())) < 3:
-        raise refusal(
-            "Season {season} has {n} index values, and a regression needs 3.",
-            to_type(
-                "Add steps, or leave the season out, as in seasons.select(...).",
-                plain="Add steps, or leave the season out.",
-            ),
-            season=label,
-            n=count,
-        )

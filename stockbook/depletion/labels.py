@@ -9,6 +9,30 @@ from stockbook.data.season_units import NUMBERS, amount
 from stockbook.data.seasons import Seasons
 
 VARIANTS = ("independent", "informed", "shared", "hierarchical")
+VARIANT_LABELS = {
+    "independent": say("independent seasons"),
+    "informed": say("N1 informed by exploitation"),
+    "shared": say("shared q and CV"),
+    "hierarchical": say("hierarchical q"),
+}
+METHOD_LABELS = {"leslie": say("Leslie"), "delury": say("DeLury")}
+QUANTITY_LABELS = {
+    "N1": say("Initial numbers N1"),
+    "R": say("Second recruitment R"),
+    "recruitment": say("Total recruitment"),
+    "alpha_R": say("R / N1"),
+    "q": say("Catchability q"),
+    "cv": say("CV of the index"),
+    "cv_process": say("CV of process error"),
+    "h": say("Expected exploitation h"),
+    "q_spread": say("Spread of ln q between seasons"),
+    "exploitation": say("Exploitation rate"),
+    "escapement": say("Escapement (numbers)"),
+    "escapement_share": say("Escapement / without fishing"),
+    "depletion": say("Escapement / recruitment"),
+    "R2": say("R²"),
+}
+DEPLETION = say("Strength of depletion")
 
 
 def keyed(name: str, *labels: str | None) -> str:
@@ -67,30 +91,14 @@ class Names:
         return index if len(self.indices) > 1 else None
 
 
-VARIANT_LABELS = {
-    "independent": say("independent seasons"),
-    "informed": say("N1 informed by exploitation"),
-    "shared": say("shared q and CV"),
-    "hierarchical": say("hierarchical q"),
-}
-METHOD_LABELS = {"leslie": say("Leslie"), "delury": say("DeLury")}
-QUANTITY_LABELS = {
-    "N1": say("Initial numbers N1"),
-    "R": say("Second recruitment R"),
-    "recruitment": say("Total recruitment"),
-    "alpha_R": say("R / N1"),
-    "q": say("Catchability q"),
-    "cv": say("CV of the index"),
-    "cv_process": say("CV of process error"),
-    "h": say("Expected exploitation h"),
-    "q_spread": say("Spread of ln q between seasons"),
-    "exploitation": say("Exploitation rate"),
-    "escapement": say("Escapement (numbers)"),
-    "escapement_share": say("Escapement / without fishing"),
-    "depletion": say("Escapement / recruitment"),
-    "R2": say("R²"),
-}
-DEPLETION = say("Strength of depletion")
+def key_labels(keys: Iterable[str], known: Mapping[str, Text]) -> dict[str, Text]:
+    """Display names for keys such as `N1` or `q[1998]`."""
+    labels = {}
+    for key in keys:
+        name, bracket, rest = key.partition("[")
+        label = known.get(name, verbatim(name))
+        labels[key] = say("{name} [{rest}", name=label, rest=rest) if bracket else label
+    return labels
 
 
 def quantity_labels(
@@ -130,13 +138,3 @@ def estimate_in_words(values: Any, seasons: Seasons, weights: Any, step: int) ->
         return text
     weighed = amount(values[0] * weights[step], str(seasons._weight_unit))
     return say("{text}, or {weighed}", text=text, weighed=weighed)
-
-
-def key_labels(keys: Iterable[str], known: Mapping[str, Text]) -> dict[str, Text]:
-    """Display names for keys such as `N1` or `q[1998]`."""
-    labels = {}
-    for key in keys:
-        name, bracket, rest = key.partition("[")
-        label = known.get(name, verbatim(name))
-        labels[key] = say("{name} [{rest}", name=label, rest=rest) if bracket else label
-    return labels

@@ -20,6 +20,9 @@ from stockbook.data.logbook import warned
 from stockbook.data.series import indices_and_cvs
 from stockbook.data.stock import Stock
 
+SCENARIOS = ("optimistic", "middle", "pessimistic")
+_FEW_SHARED_YEARS = 3
+_LARGEST_CREEP = 0.3
 SCENARIO_LABELS = {
     "none": say("No creep"),
     "optimistic": say("Optimistic"),
@@ -80,11 +83,6 @@ class CombinedIndex(Result):
             caption = say("Rescaling")
             blocks.append(table(scaling, caption, labels=labels, row_labels=names))
         return blocks
-
-
-SCENARIOS = ("optimistic", "middle", "pessimistic")
-_FEW_SHARED_YEARS = 3
-_LARGEST_CREEP = 0.3
 
 
 def creep_scenarios(first_year: int, last_year: int) -> dict[str, float]:

@@ -14,31 +14,13 @@ from stockbook.core.arguments import instance_of
 from stockbook.core.language import Text
 from stockbook.core.progress import progress
 
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
 _controller = cache(ThreadpoolController)
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """The limit is the whole process's, so it lasts until the last of its users is done."""
-    global _users
-    with _lock:
-        if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _users += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _users -= 1
-            if not _users:
-                _limit.close()
-
-
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
 
 
 def child_seeds(seed: int, count: int) -> list[int]:
@@ -69,3 +51,20 @@ def run_batch(
                 future.cancel()
             raise
         return [future.result() for future in futures]
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """The limit is the whole process's, so it lasts until the last of its users is done."""
+    global _users
+    with _lock:
+        if not _users:
+            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if not _users:
+                _limit.close()

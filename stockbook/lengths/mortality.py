@@ -20,89 +20,16 @@ from stockbook.lengths.result import LengthResult, record_of
 from stockbook.lengths.sample import RECRUITMENT_SD, Sample, checked_inputs, yearly
 from stockbook.lengths.uncertainty import Spread, Values, even_shares, propagate
 
-
-class Line(NamedTuple):
-    """ln(C/Δt) = `level` − `Z`·(age − `centre`), with the standard error of `Z`."""
-
-    centre: np.ndarray
-    level: np.ndarray
-    Z: np.ndarray
-    error: np.ndarray
-
-    def at(self, ages: np.ndarray) -> np.ndarray:
-        """The line's height."""
-        return self.level - self.Z * (ages - self.centre)
-
-
-def converted(
-    edges: np.ndarray, counts: np.ndarray, Linf: np.ndarray, K: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each class's age since t0, and the log of its catch per year spent in it."""
-    return age_at(middles(edges), Linf, K), np.log(counts / np.diff(age_at(edges, Linf, K)))
-
-
-def descending_line(ages: np.ndarray, heights: np.ndarray, used: np.ndarray) -> Line:
-    """The regression over the classes `used`."""
-    centre, level, slope, spread = fitted_lines(ages, heights, used.astype(float))
-    misses = np.where(used, heights - level - slope * (ages - centre), 0)
-    variance = (misses**2).sum(-1, keepdims=True) / (used.sum() - 2)
-    return Line(centre, level, -slope, np.sqrt(variance / spread))
-
-
-def selected_lengths(
-    ages: np.ndarray, selected: np.ndarray, Linf: np.ndarray, K: np.ndarray, shares: np.ndarray
-) -> np.ndarray:
-    """The lengths at which each of `shares` is retained, from a line of logits against age."""
-    usable = (selected > 0) & (selected < 1)
-    centre, level, slope, _ = fitted_lines(ages, np.log(selected / (1 - selected)), usable * 1.0)
-    rising = (usable.sum(-1, keepdims=True) > 1) & (slope > 0)
-    at = centre + (np.log(shares / (1 - shares)) - level) / slope
-    return np.where(rising, length_at(np.maximum(at, 0), Linf, K), np.nan)
-
-
-def mortality_from_mean(
-    mean: np.ndarray, start: float, Linf: np.ndarray, K: np.ndarray
-) -> np.ndarray:
-    """Z from the mean length of the fish longer than `start`."""
-    return K * (Linf - mean) / (mean - start)
-
-
-def mortality_check(estimates: pd.DataFrame) -> Check:
-    """Z must be above zero, and should be above M."""
-    label = say("Plausible mortality")
-    Z, lower, _ = estimates.loc["Z"]
-    if not lower > 0:
-        message = say(
-            "The numbers do not clearly fall with age: the interval of Z reaches {lower}.",
-            "Check L∞, and choose other classes.",
-            lower=lower,
-        )
-        return Check("mortality", label, "warn" if Z > 0 else "fail", Z, message)
-    if "F" in estimates.index and estimates.loc["F", "estimate"] <= 0:
-        message = say(
-            "Z is below M, which would make F negative.", "M is too high, or L∞ or K too low."
-        )
-        impossible = estimates.loc["F", "upper"] < 0
-        return Check("mortality", label, "fail" if impossible else "warn", Z, message)
-    message = say("Z is above zero, and above M if that is given.")
-    return Check("mortality", label, "pass", Z, message)
-
-
-def line_check(points: int, r_squared: float) -> Check:
-    """Enough points, and close enough to a line."""
-    label = say("Straight line")
-    found = say("The line rests on {n} classes, with an R² of {r2}.", n=points, r2=r_squared)
-    fault = say(
-        "{found} At least 5 and 0.8 are wanted.",
-        to_type(
-            "Look at the chart, then change the width of the classes, or choose the ends of the "
-            "line with first= and last=.",
-            ("first", "last"),
-            plain="Look at the chart, then change the width of the classes.",
-        ),
-        found=found,
-    )
-    return judged("line", label, r_squared, found, fault, passes=points >= 5 and r_squared >= 0.8)
+_SELECTION = {"SL50": 0.5, "SL75": 0.75, "SL95": 0.95}
+# A rule on a class's own count would stop on a lucky one, and flatten the line.
+_FEWEST_AHEAD = 10
+# Nearer to L∞, length says little about age.
+_REACH = 0.85
+_TEXTBOOK = say(
+    "With both ends chosen, the interval leaves out varying recruitment, as textbooks do, and is "
+    "too narrow.",
+    to_type("Give recruitment_sd=0.5 to allow for it.", "recruitment_sd", 0.5),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -149,18 +76,6 @@ class MeanLengthMortality(_Mortality):
 
     def _method(self) -> Text:
         return say("Mortality from mean length")
-
-
-_SELECTION = {"SL50": 0.5, "SL75": 0.75, "SL95": 0.95}
-# A rule on a class's own count would stop on a lucky one, and flatten the line.
-_FEWEST_AHEAD = 10
-# Nearer to L∞, length says little about age.
-_REACH = 0.85
-_TEXTBOOK = say(
-    "With both ends chosen, the interval leaves out varying recruitment, as textbooks do, and is "
-    "too narrow.",
-    to_type("Give recruitment_sd=0.5 to allow for it.", "recruitment_sd", 0.5),
-)
 
 
 def catch_curve(
@@ -305,6 +220,52 @@ def mean_length_mortality(
     )
 
 
+class Line(NamedTuple):
+    """ln(C/Δt) = `level` − `Z`·(age − `centre`), with the standard error of `Z`."""
+
+    centre: np.ndarray
+    level: np.ndarray
+    Z: np.ndarray
+    error: np.ndarray
+
+    def at(self, ages: np.ndarray) -> np.ndarray:
+        """The line's height."""
+        return self.level - self.Z * (ages - self.centre)
+
+
+def converted(
+    edges: np.ndarray, counts: np.ndarray, Linf: np.ndarray, K: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each class's age since t0, and the log of its catch per year spent in it."""
+    return age_at(middles(edges), Linf, K), np.log(counts / np.diff(age_at(edges, Linf, K)))
+
+
+def descending_line(ages: np.ndarray, heights: np.ndarray, used: np.ndarray) -> Line:
+    """The regression over the classes `used`."""
+    centre, level, slope, spread = fitted_lines(ages, heights, used.astype(float))
+    misses = np.where(used, heights - level - slope * (ages - centre), 0)
+    variance = (misses**2).sum(-1, keepdims=True) / (used.sum() - 2)
+    return Line(centre, level, -slope, np.sqrt(variance / spread))
+
+
+def selected_lengths(
+    ages: np.ndarray, selected: np.ndarray, Linf: np.ndarray, K: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """The lengths at which each of `shares` is retained, from a line of logits against age."""
+    usable = (selected > 0) & (selected < 1)
+    centre, level, slope, _ = fitted_lines(ages, np.log(selected / (1 - selected)), usable * 1.0)
+    rising = (usable.sum(-1, keepdims=True) > 1) & (slope > 0)
+    at = centre + (np.log(shares / (1 - shares)) - level) / slope
+    return np.where(rising, length_at(np.maximum(at, 0), Linf, K), np.nan)
+
+
+def mortality_from_mean(
+    mean: np.ndarray, start: float, Linf: np.ndarray, K: np.ndarray
+) -> np.ndarray:
+    """Z from the mean length of the fish longer than `start`."""
+    return K * (Linf - mean) / (mean - start)
+
+
 def _names(life: LifeHistory) -> tuple[str, ...]:
     return ("Linf", "K", "M") if life.has("M") else ("Linf", "K")
 
@@ -383,3 +344,41 @@ def _too_few_classes(least: int) -> DataError:
         ),
         n=least,
     )
+
+
+def mortality_check(estimates: pd.DataFrame) -> Check:
+    """Z must be above zero, and should be above M."""
+    label = say("Plausible mortality")
+    Z, lower, _ = estimates.loc["Z"]
+    if not lower > 0:
+        message = say(
+            "The numbers do not clearly fall with age: the interval of Z reaches {lower}.",
+            "Check L∞, and choose other classes.",
+            lower=lower,
+        )
+        return Check("mortality", label, "warn" if Z > 0 else "fail", Z, message)
+    if "F" in estimates.index and estimates.loc["F", "estimate"] <= 0:
+        message = say(
+            "Z is below M, which would make F negative.", "M is too high, or L∞ or K too low."
+        )
+        impossible = estimates.loc["F", "upper"] < 0
+        return Check("mortality", label, "fail" if impossible else "warn", Z, message)
+    message = say("Z is above zero, and above M if that is given.")
+    return Check("mortality", label, "pass", Z, message)
+
+
+def line_check(points: int, r_squared: float) -> Check:
+    """Enough points, and close enough to a line."""
+    label = say("Straight line")
+    found = say("The line rests on {n} classes, with an R² of {r2}.", n=points, r2=r_squared)
+    fault = say(
+        "{found} At least 5 and 0.8 are wanted.",
+        to_type(
+            "Look at the chart, then change the width of the classes, or choose the ends of the "
+            "line with first= and last=.",
+            ("first", "last"),
+            plain="Look at the chart, then change the width of the classes.",
+        ),
+        found=found,
+    )
+    return judged("line", label, r_squared, found, fault, passes=points >= 5 and r_squared >= 0.8)
