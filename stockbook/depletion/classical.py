@@ -146,8 +146,8 @@ def fit_depletion(
     for label in seasons.labels:
         steps, values = seasons.steps.loc[label], seasons.index.loc[label, chosen].to_numpy()
         _check_enough(label, values if method == "leslie" else np.where(values > 0, 1, np.nan))
-        line = (leslie_line if method == "leslie" else delury_line)(steps, values, bool(ricker))
-        rows[label], fitted = regress(line, float(steps["catch"].sum()))
+        line = (_leslie_line if method == "leslie" else _delury_line)(steps, values, bool(ricker))
+        rows[label], fitted = _regress(line, float(steps["catch"].sum()))
         if (weights := seasons._weights(label)) is not None:
             ends = ("", "_lower", "_upper")
             rows[label] |= {f"B1{end}": rows[label][f"N1{end}"] * weights[0] for end in ends}
@@ -184,7 +184,7 @@ def _check_enough(label: str, values: np.ndarray) -> None:
         )
 
 
-class Line(NamedTuple):
+class _Line(NamedTuple):
     """response = a·`level` − q·`cumulative`, where a is q·N1, or its log if `offset` is set."""
 
     response: np.ndarray
@@ -197,15 +197,15 @@ def _at_index_time(edges: np.ndarray, ricker: bool) -> np.ndarray:
     return mid_step(edges[:-1], edges[1:]) if ricker else edges[:-1]
 
 
-def leslie_line(steps: pd.DataFrame, index: np.ndarray, ricker: bool) -> Line:
+def _leslie_line(steps: pd.DataFrame, index: np.ndarray, ricker: bool) -> _Line:
     survival, missing = survival_of(steps), [0.0]
     for step, catch in enumerate(steps["catch"]):
         missing.append(-next_numbers(-missing[-1], catch, 0.0, survival.at(step)))
     alive = np.cumprod([1.0, *survival.present])
-    return Line(index, _at_index_time(alive, ricker), _at_index_time(np.array(missing), ricker))
+    return _Line(index, _at_index_time(alive, ricker), _at_index_time(np.array(missing), ricker))
 
 
-def delury_line(steps: pd.DataFrame, index: np.ndarray, ricker: bool) -> Line:
+def _delury_line(steps: pd.DataFrame, index: np.ndarray, ricker: bool) -> _Line:
     logs, catch = np.log(np.where(index > 0, index, np.nan)), steps["catch"].to_numpy()
     seen = np.isfinite(logs)
     # Effort is taken in the index's own unit, without which q·N1 and q would not share their q.
@@ -214,10 +214,10 @@ def delury_line(steps: pd.DataFrame, index: np.ndarray, ricker: bool) -> Line:
         effort = np.where(~seen & (steps["effort"] > 0), steps["effort"], effort)
     spent = _at_index_time(np.cumsum([0.0, *effort]), ricker)
     offset = _at_index_time(np.cumsum([0.0, *np.log(survival_of(steps).present)]), ricker)
-    return Line(logs - offset, np.ones(logs.size), spent, offset)
+    return _Line(logs - offset, np.ones(logs.size), spent, offset)
 
 
-def regress(line: Line, catch: float) -> tuple[dict[str, float], np.ndarray]:
+def _regress(line: _Line, catch: float) -> tuple[dict[str, float], np.ndarray]:
     """The season's row of `regressions`, and its fitted index."""
     seen, logged = np.isfinite(line.response), line.offset is not None
     columns, y = np.column_stack([line.level, -line.cumulative]), line.response[seen]
@@ -270,24 +270,15 @@ def range_if_survival_varies(series: Series) -> tuple[float, float]:
 
 
 def _checks(fit: DepletionFit) -> list[Check]:
+    seasons, regressions = fit.seasons, fit.regressions
     observed, fitted = fit.points["observed"], fit.points["estimate"]
     errors = (
         observed - fitted if fit.method == "leslie" else np.log(observed[observed > 0] / fitted)
-    )
-    estimated = fit.regressions.index[fit.regressions["N1"].notna()]
+    ).dropna()
+    estimated = regressions.index[regressions["N1"].notna()]
     # Survival cannot vary in a season that is declared to have no natural deaths.
-    series = [Series.of(fit.seasons, label) for label in estimated]
+    series = [Series.of(seasons, label) for label in estimated]
     ranges = {s.label: range_if_survival_varies(s) for s in series if s.survival.present.min() < 1}
-    return regression_checks(fit.seasons, fit.regressions, errors.dropna(), ranges)
-
-
-def regression_checks(
-    seasons: Seasons,
-    regressions: pd.DataFrame,
-    errors: pd.Series,
-    ranges: Mapping[str, tuple[float, float]],
-) -> list[Check]:
-    """`errors` are residuals by season and step, and `ranges` those of N1 if survival varies."""
     spread = np.sqrt((errors**2).groupby(level="season").transform("mean")).clip(lower=1e-300)
     checks = [_depletion_check(regressions), _closure_check(seasons, regressions)]
     checks += [mortality_check(seasons), *growth_checks(seasons)]

@@ -8,7 +8,6 @@ from stockbook.core.language import Text, say, verbatim
 from stockbook.data.season_units import NUMBERS, amount
 from stockbook.data.seasons import Seasons
 
-VARIANTS = ("independent", "informed", "shared", "hierarchical")
 VARIANT_LABELS = {
     "independent": say("independent seasons"),
     "informed": say("N1 informed by exploitation"),
@@ -105,10 +104,7 @@ def quantity_labels(
     unit: str, weight_unit: str | None = None, equal_errors: bool = False
 ) -> dict[str, Text]:
     """For abundances in `unit`, which are also given in `weight_unit`."""
-    weighed = {
-        "B1": say("Initial biomass"),
-        "escapement_weight": say("Escapement"),
-    }
+    weighed = {"B1": say("Initial biomass"), "escapement_weight": say("Escapement")}
     if unit != NUMBERS:
         weight_unit = unit
         weighed |= {key: QUANTITY_LABELS[key] for key in ("R", "recruitment")}

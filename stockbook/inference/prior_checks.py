@@ -93,17 +93,11 @@ def information_check(name: str, draws: np.ndarray, prior: Prior) -> Check:
     (low, high), (lower, upper) = prior.quantile([0.025, 0.975]), np.quantile(draws, [0.025, 0.975])
     ratio = float(np.log(upper / lower) / np.log(high / low))
     key, label = f"{name}_information", _information_label(name)
-    if ratio > _UNINFORMED:
-        message = say(
-            "The data say little about {name}: its interval is {ratio} as wide as the prior's.",
-            "Justify that prior, and try others.",
-            name=symbol(name),
-            ratio=percent(ratio),
-        )
-        return Check(key, label, "warn", ratio, message)
-    message = say(
-        "The data narrow {name} to {ratio} of its prior's width.",
-        name=symbol(name),
-        ratio=percent(ratio),
+    values = {"name": symbol(name), "ratio": percent(ratio)}
+    fine = say("The data narrow {name} to {ratio} of its prior's width.", **values)
+    fault = say(
+        "The data say little about {name}: its interval is {ratio} as wide as the prior's.",
+        "Justify that prior, and try others.",
+        **values,
     )
-    return Check(key, label, "pass", ratio, message)
+    return judged(key, label, ratio, fine, fault, passes=not ratio > _UNINFORMED)

@@ -118,8 +118,7 @@ def _run(
     origin = np.concatenate(list(start.values()), dtype=float)
     _check_size(sampling, origin.size)  # before any compiling
     target = _Target(compiled(build, data, start), pack(data, start), origin)
-    trace = run_nutpie(target, sampling, seed, lambda: target.buffer[0], return_raw_trace=True)
-    draws, statistics = trace.get_arrow_trace()
+    draws, statistics = _trace(target, sampling, seed).get_arrow_trace()
     positions = np.stack([_column(chain, "position") for chain in draws])
     positions = positions.reshape(sampling.chains, -1, origin.size)[:, sampling.tune :]
     diverging = np.stack([_column(chain, "diverging") for chain in statistics])
@@ -129,20 +128,15 @@ def _run(
     return dict(zip(start, vectors, strict=True)), diverging[:, sampling.tune :], steps
 
 
-def nutpie_accepts(argument: str) -> bool:
-    """Whether this version of `nutpie.sample` has an argument."""
-    return argument in inspect.signature(import_quietly("nutpie").sample).parameters
-
-
-def run_nutpie(
-    target: Any, sampling: Sampling, seed: int, steps_done: Callable[[], int], **options: Any
-) -> Any:
-    """nutpie's trace of a compiled model, with progress shown."""
-    _check_size(sampling, target.n_dim)
+def _trace(target: "_Target", sampling: Sampling, seed: int) -> Any:
+    """nutpie's raw trace of a compiled model, with progress shown."""
+    nutpie = import_quietly("nutpie")
+    options: dict[str, Any] = {}
     if sampling.low_rank:
+        is_recent = "adaptation" in inspect.signature(nutpie.sample).parameters
         old = {"low_rank_modified_mass_matrix": True}
-        options |= {"adaptation": "low_rank"} if nutpie_accepts("adaptation") else old
-    sampler = import_quietly("nutpie").sample(
+        options |= {"adaptation": "low_rank"} if is_recent else old
+    sampler = nutpie.sample(
         target,
         draws=sampling.draws,
         tune=sampling.tune,
@@ -152,10 +146,11 @@ def run_nutpie(
         seed=seed,
         blocking=False,
         progress_bar=False,
+        return_raw_trace=True,
         **options,
     )
     steps = sampling.chains * (sampling.tune + sampling.draws)
-    return _wait(sampler, lambda: steps_done() / steps)
+    return _wait(sampler, lambda: target.buffer[0] / steps)
 
 
 def _check_size(sampling: Sampling, unknowns: int) -> None:

@@ -80,9 +80,8 @@ def open_class_checks(sample: Sample) -> list[Check]:
 
 
 def _size_check(sample: Sample) -> Check:
-    status: Status
     if np.isnan(sample.measured):
-        status = "pass" if sample.independent >= FEW_FISH else "warn"
+        status: Status = "pass" if sample.independent >= FEW_FISH else "warn"
         message = say(
             "The counts have decimals, so the number of fish measured is unknown, and {n} is "
             "assumed.",
@@ -118,7 +117,7 @@ def _size_check(sample: Sample) -> Check:
 
 
 def _linf_check(sample: Sample, Linf: float, lost: float) -> Check:
-    share = 1 - float(np.interp(Linf, sample.edges, np.r_[0, sample.shares.cumsum()]))
+    share = 1 - sample.share_below(Linf)
     share, longest = round(share, 9) + 0.0, float(sample.edges[-2])
     found = say(
         "{share} of the fish are longer than L∞ ({Linf} cm), and the longest class starts at "
@@ -195,7 +194,7 @@ def _pulse_check(years: Mapping[int | None, Sample], used: tuple[int, ...]) -> C
     small = float(np.median([each.quantile(0.2) for each in years.values()]))
     shares, excess = {}, {}
     for year, each in years.items():
-        shares[year] = float(np.interp(small, each.edges, np.r_[0, each.shares.cumsum()]))
+        shares[year] = each.share_below(small)
         excess[year] = shares[year] - 2 * np.sqrt(0.2 * 0.8 / each.independent)
     worst = max(used, key=excess.__getitem__)
     found = say(

@@ -19,7 +19,7 @@ from stockbook.lengths.result import LABELS, YearlyResult, record_of
 from stockbook.lengths.sample import RECRUITMENT_SD, Sample, checked_inputs, yearly
 from stockbook.lengths.uncertainty import Values, by_year, propagate
 
-USUAL_M_K = 1.5
+_USUAL_M_K = 1.5
 TARGETS = {
     "Lc_Lmat": 1.0,
     "L25_Lmat": 1.0,
@@ -36,11 +36,7 @@ RATIOS = {
     "Lmean_Lopt": say("Lmean/Lopt"),
     "Lmean_LFM": say("Lmean/L(F=M)"),
 }
-LIGHTS = {
-    "green": say("Met"),
-    "amber": say("Uncertain"),
-    "red": say("Missed"),
-}
+LIGHTS = {"green": say("Met"), "amber": say("Uncertain"), "red": say("Missed")}
 _YOUNG, _LARGE = say("Immature fish"), say("Large fish")
 _AIMS = {
     "Lc_Lmat": _YOUNG,
@@ -146,7 +142,7 @@ def indicators(
         longest = min(sample.middles[-1] for sample in samples.values())
         real_number("first_capture", first_capture, above=0, at_most=longest)
     assumed = not life.has("M_K")
-    used = life.replace(M_K=USUAL_M_K) if assumed else life
+    used = life.replace(M_K=_USUAL_M_K) if assumed else life
     names = ("Linf", "M_K", "L50") if life.has("L50") else ("Linf", "M_K")
     last = list(samples)[-1]
     spreads = {
@@ -182,31 +178,29 @@ def indicators(
 
 
 def _indicators(sample: Sample, fixed: float | None, values: Values) -> Values:
-    sizes, counts = (
-        sample.middles,
-        sample.counts * values["sampling"] * values.get("recruitment", 1),
-    )
+    sizes = sample.middles
+    counts = sample.counts * values["sampling"] * values.get("recruitment", 1)
     Linf, M_K = values["Linf"][:, 0], values["M_K"][:, 0]
-    Lc = first_capture(sizes, counts) if fixed is None else np.full(len(counts), fixed * 1.0)
+    Lc = _first_capture(sizes, counts) if fixed is None else np.full(len(counts), fixed * 1.0)
     found = {
         "Lc": Lc,
         "Lmean": mean_length(sizes, counts, Lc),
-        "L25": percentile(sizes, counts, 0.25),
-        "Lmax5": mean_of_largest(sizes, counts),
+        "L25": _percentile(sizes, counts, 0.25),
+        "Lmax5": _mean_of_largest(sizes, counts),
         "LFM": length_at_f_equal_m(Lc, Linf, M_K),
-        "Lopt": optimal_length(Linf, M_K),
+        "Lopt": _optimal_length(Linf, M_K),
     }
     if "L50" in values:
         found |= {f"{name}_Lmat": found[name] / values["L50"][:, 0] for name in ("Lc", "L25")}
     return found | {
         "Lmax5_Linf": found["Lmax5"] / Linf,
-        "Pmega": share_above(sizes, counts, 1.1 * found["Lopt"]),
+        "Pmega": _share_above(sizes, counts, 1.1 * found["Lopt"]),
         "Lmean_Lopt": found["Lmean"] / found["Lopt"],
         "Lmean_LFM": found["Lmean"] / found["LFM"],
     }
 
 
-def first_capture(sizes: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def _first_capture(sizes: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Lc: the first class that holds at least half as many fish as the fullest."""
     return sizes[(counts >= counts.max(-1, keepdims=True) / 2).argmax(-1)]
 
@@ -217,27 +211,27 @@ def mean_length(sizes: np.ndarray, counts: np.ndarray, Lc: ArrayLike) -> np.ndar
     return kept @ sizes / kept.sum(-1)
 
 
-def length_at_f_equal_m(Lc: ArrayLike, Linf: ArrayLike, M_K: ArrayLike = USUAL_M_K) -> np.ndarray:
+def length_at_f_equal_m(Lc: ArrayLike, Linf: ArrayLike, M_K: ArrayLike = _USUAL_M_K) -> np.ndarray:
     """The mean length from Lc on, in a steady stock fished at F = M."""
     return (Linf + 2 * np.multiply(M_K, Lc)) / (1 + 2 * np.asarray(M_K))
 
 
-def optimal_length(Linf: ArrayLike, M_K: ArrayLike = USUAL_M_K) -> np.ndarray:
+def _optimal_length(Linf: ArrayLike, M_K: ArrayLike = _USUAL_M_K) -> np.ndarray:
     """The length at which an unfished cohort weighs most."""
     return 3 * np.asarray(Linf) / (3 + np.asarray(M_K))
 
 
-def percentile(sizes: np.ndarray, counts: np.ndarray, share: float) -> np.ndarray:
+def _percentile(sizes: np.ndarray, counts: np.ndarray, share: float) -> np.ndarray:
     """The class in which that share of the fish is reached."""
     return sizes[(counts.cumsum(-1) >= share * counts.sum(-1, keepdims=True)).argmax(-1)]
 
 
-def mean_of_largest(sizes: np.ndarray, counts: np.ndarray, share: float = 0.05) -> np.ndarray:
+def _mean_of_largest(sizes: np.ndarray, counts: np.ndarray, share: float = 0.05) -> np.ndarray:
     """The mean length of the longest `share` of the fish."""
     from_top = counts[..., ::-1].cumsum(-1) / counts.sum(-1, keepdims=True)
     return np.diff(np.minimum(from_top, share), prepend=0) @ sizes[::-1] / share
 
 
-def share_above(sizes: np.ndarray, counts: np.ndarray, length: ArrayLike) -> np.ndarray:
+def _share_above(sizes: np.ndarray, counts: np.ndarray, length: ArrayLike) -> np.ndarray:
     """The share of the fish in classes from `length` on."""
     return (counts * (sizes >= np.asarray(length)[..., None])).sum(-1) / counts.sum(-1)

@@ -1,7 +1,7 @@
-"""LB-SPR with growth groups. A row is one case, and classes start at zero."""
+"""LB-SPR with growth groups. In its arrays a row is one case, and classes start at zero."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,8 +36,8 @@ _FEWEST_CLASSES = 4
 _SCORES = np.linspace(-2, 2, 13)
 _RECRUITS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 # The unknowns are the logs of F/M, of SL50/L∞ and of (SL95 − SL50)/L∞.
-LOWEST = np.log([1e-3, 0.02, 0.002])
-HIGHEST = np.log([50, 1.2, 1.0])
+_LOWEST = np.log([1e-3, 0.02, 0.002])
+_HIGHEST = np.log([50, 1.2, 1.0])
 _NUDGE, _SETTLED, _MOST_STEPS = 1e-5, 5e-5, 60
 
 
@@ -109,7 +109,7 @@ def spr(
         spreads[year], classes[year or 0] = _fit(
             sample, life, names, cv, shift, recruitment_sd, seed, brief=year != last
         )
-    spread, shares = spreads[last], classes[last or 0]
+    spread = spreads[last]
     estimates = spread.summary(_QUANTITIES)
     if merged.width != lengths.width:
         notes.append(
@@ -122,12 +122,8 @@ def spr(
             *length_checks(samples[last], life, samples),
             *thin_years(samples),
             *precision_checks(estimates),
-            fit_check(
-                shares["observed"].to_numpy(),
-                shares["fitted"].to_numpy(),
-                samples[last].independent,
-            ),
-            estimates_check(float(spread.central["F_M"]), float(spread.central["SL50"]), Linf),
+            _fit_check(classes[last or 0], samples[last].independent),
+            _estimates_check(float(spread.central["F_M"]), float(spread.central["SL50"]), Linf),
         ),
         notes=(*lengths.notes, *notes, *maturity_notes(life)),
         name=lengths.name,
@@ -196,17 +192,17 @@ def _fit(
 
         starts = _starts(sample, Linf[0, 0])
         central = np.zeros(len(starts), int)
-        found, scores = most_likely(
+        found, scores = _most_likely(
             population.cases(central), shares[central], plus[central], starts, settled=1e-10
         )
         best = found[np.nanargmax(scores)]
         # Each draw starts from the same selection in cm, whatever its L∞.
         start = best + np.log(Linf[0] / Linf) * [0, 1, 1]
-        unknowns = most_likely(population, shares, plus, start)[0]
+        unknowns = _most_likely(population, shares, plus, start)[0]
         unknowns[0] = best
         F_M, SL50, SL95 = population.natural(unknowns)
         fitted = population.cases(central[:1]).catch_shares(F_M[:1], SL50[:1], SL95[:1])
-        observed, fitted = with_plus_group(np.r_[shares[:1], fitted], plus[:1])
+        observed, fitted = _with_plus_group(np.r_[shares[:1], fitted], plus[:1])
         kept.update(length=edges[:-1].round(6), observed=observed, fitted=fitted)
         ratio = population.spr(F_M, SL50, SL95, *maturity_of(values))
         return {"SPR": ratio, "F_M": F_M[:, 0], "SL50": SL50[:, 0], "SL95": SL95[:, 0]}
@@ -251,14 +247,7 @@ class Population:
 
     def cases(self, rows: np.ndarray) -> "Population":
         """Some of the cases."""
-        return Population(
-            self.sizes,
-            self.fished_at,
-            self.Linf[rows],
-            self.M_K[rows],
-            self.groups,
-            self.decay[rows],
-        )
+        return replace(self, Linf=self.Linf[rows], M_K=self.M_K[rows], decay=self.decay[rows])
 
     def natural(self, unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """F/M, SL50 and SL95, as columns."""
@@ -294,14 +283,14 @@ class Population:
         return eggs(F_M) / eggs(0 * F_M)
 
 
-def with_plus_group(values: np.ndarray, plus: np.ndarray) -> np.ndarray:
+def _with_plus_group(values: np.ndarray, plus: np.ndarray) -> np.ndarray:
     """Each row, with its classes from `plus` on added up in that class."""
     places = np.arange(values.shape[1])
     tail = np.where(places >= plus, values, 0).sum(1, keepdims=True)
     return np.where(places < plus, values, np.where(places == plus, tail, 0))
 
 
-def most_likely(
+def _most_likely(
     population: Population,
     shares: np.ndarray,
     plus: np.ndarray,
@@ -314,10 +303,10 @@ def most_likely(
     """
 
     def expected(part: Population, unknowns: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        return with_plus_group(part.catch_shares(*part.natural(unknowns)), plus[rows]) + 1e-12
+        return _with_plus_group(part.catch_shares(*part.natural(unknowns)), plus[rows]) + 1e-12
 
-    shares, rows = with_plus_group(shares, plus), np.arange(len(shares))
-    unknowns = np.array(np.broadcast_to(start, (len(shares), 3))).clip(LOWEST, HIGHEST)
+    shares, rows = _with_plus_group(shares, plus), np.arange(len(shares))
+    unknowns = np.array(np.broadcast_to(start, (len(shares), 3))).clip(_LOWEST, _HIGHEST)
     fitted = expected(population, unknowns, rows)
     scores, damping = (shares * np.log(fitted)).sum(1), np.full(len(shares), 1e-3)
     for _ in range(_MOST_STEPS):
@@ -326,14 +315,14 @@ def most_likely(
             [(expected(part, now + _NUDGE * unit, rows) - p) / _NUDGE for unit in np.eye(3)], 1
         )
         gradient = np.einsum("duc,dc->du", slopes, shares[rows] / p)
-        free = ~((now <= LOWEST) & (gradient < 0) | (now >= HIGHEST) & (gradient > 0))
+        free = ~((now <= _LOWEST) & (gradient < 0) | (now >= _HIGHEST) & (gradient > 0))
         slopes, gradient = slopes * free[:, :, None], gradient * free
         # Where fish are found that were not expected, their own share gives the truer curvature.
         weights = np.maximum(1, shares[rows] / p / 4) / p
         information = (slopes * weights[:, None]) @ slopes.transpose(0, 2, 1)
         information += np.eye(3) * (damping[rows, None, None] * information + 1e-9)
         step = np.linalg.solve(information, gradient[:, :, None])[:, :, 0].clip(-1, 1)
-        trial = (now + step).clip(LOWEST, HIGHEST)
+        trial = (now + step).clip(_LOWEST, _HIGHEST)
         trial_fit = expected(part, trial, rows)
         gain = (shares[rows] * np.log(trial_fit)).sum(1) - scores[rows]
         better, moved = gain > 0, rows[gain > 0]
@@ -346,10 +335,10 @@ def most_likely(
     return unknowns, scores
 
 
-def fit_check(observed: np.ndarray, fitted: np.ndarray, fish: float) -> Check:
+def _fit_check(shares: pd.DataFrame, fish: float) -> Check:
     """The largest gap between the cumulative shares, beyond what sampling explains."""
     label = say("Fit to the lengths")
-    gap = float(np.abs(np.cumsum(observed - fitted)).max())
+    gap = float(np.abs(np.cumsum((shares["observed"] - shares["fitted"]).to_numpy())).max())
     found = say(
         "The observed and fitted cumulative shares differ by at most {gap}.", gap=percent(gap)
     )
@@ -362,7 +351,7 @@ def fit_check(observed: np.ndarray, fitted: np.ndarray, fish: float) -> Check:
     return judged("fit", label, gap, found, fault, passes=excess < 0.02, fails=excess > 0.12)
 
 
-def estimates_check(F_M: float, SL50: float, Linf: float) -> Check:
+def _estimates_check(F_M: float, SL50: float, Linf: float) -> Check:
     """Estimates at an extreme come from a wrong input more often than from the stock."""
     label = say("Plausible estimates")
     if F_M < 0.02:

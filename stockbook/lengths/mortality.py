@@ -106,14 +106,14 @@ def catch_curve(
 
     def method(values: Values) -> Values:
         growth = values["Linf"], values["K"]
-        ages, heights = converted(sample.edges, sample.counts, *growth)
-        error = descending_line(ages, heights, used).error
+        ages, heights = _converted(sample.edges, sample.counts, *growth)
+        error = _descending_line(ages, heights, used).error
         heights = heights + np.log(values.get("recruitment", 1.0))
-        line = descending_line(ages, heights, used)
+        line = _descending_line(ages, heights, used)
         line = line._replace(Z=line.Z + error * special.stdtrit(used.sum() - 2, values["scatter"]))
         selected = np.exp(heights - line.at(ages))
         rising = (selected * values["sampling"])[:, :start]
-        sizes = selected_lengths(
+        sizes = _selected_lengths(
             ages[:, :start], rising, *growth, np.array(list(_SELECTION.values()))
         )
         curve = {"age": ages, "log_rate": heights, "fitted": line.at(ages), "selected": selected}
@@ -140,20 +140,13 @@ def catch_curve(
     estimates = spread.summary([*_rate_names(spread), *(_SELECTION if has_selection else ())])
     no_selection = say("Too few classes rise towards the line for the selection to be estimated.")
     swings = spread.swings.drop([(name, "sampling") for name in _rate_names(spread)])
+    settings = {"first": first, "last": last, "recruitment_sd": recruitment_sd}
     return CatchCurve(
-        record=record_of(
-            "catch_curve",
-            lengths,
-            life,
-            seed,
-            first=first,
-            last=last,
-            recruitment_sd=recruitment_sd,
-        ),
+        record=record_of("catch_curve", lengths, life, seed, **settings),
         findings=(
             *length_checks(sample, life, yearly(lengths), spread.lost),
-            line_check(int(used.sum()), float(1 - misses)),
-            mortality_check(estimates),
+            _line_check(int(used.sum()), float(1 - misses)),
+            _mortality_check(estimates),
         ),
         notes=(*lengths.notes, *sample.notes(), *notes, *([] if has_selection else [no_selection])),
         name=lengths.name,
@@ -200,14 +193,13 @@ def mean_length_mortality(
         "The mean is that of the fish of {start} cm or more.",
         start=number(sample.edges[start], None),
     )
+    settings = {"first": first, "recruitment_sd": recruitment_sd}
     return MeanLengthMortality(
-        record=record_of(
-            "mean_length_mortality", lengths, life, seed, first=first, recruitment_sd=recruitment_sd
-        ),
+        record=record_of("mean_length_mortality", lengths, life, seed, **settings),
         findings=(
             *length_checks(sample, life, yearly(lengths)),
             *open_class_checks(sample),
-            mortality_check(estimates),
+            _mortality_check(estimates),
         ),
         notes=(*lengths.notes, *sample.notes(), note),
         name=lengths.name,
@@ -220,7 +212,7 @@ def mean_length_mortality(
     )
 
 
-class Line(NamedTuple):
+class _Line(NamedTuple):
     """ln(C/Δt) = `level` − `Z`·(age − `centre`), with the standard error of `Z`."""
 
     centre: np.ndarray
@@ -233,22 +225,22 @@ class Line(NamedTuple):
         return self.level - self.Z * (ages - self.centre)
 
 
-def converted(
+def _converted(
     edges: np.ndarray, counts: np.ndarray, Linf: np.ndarray, K: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each class's age since t0, and the log of its catch per year spent in it."""
     return age_at(middles(edges), Linf, K), np.log(counts / np.diff(age_at(edges, Linf, K)))
 
 
-def descending_line(ages: np.ndarray, heights: np.ndarray, used: np.ndarray) -> Line:
+def _descending_line(ages: np.ndarray, heights: np.ndarray, used: np.ndarray) -> _Line:
     """The regression over the classes `used`."""
     centre, level, slope, spread = fitted_lines(ages, heights, used.astype(float))
     misses = np.where(used, heights - level - slope * (ages - centre), 0)
     variance = (misses**2).sum(-1, keepdims=True) / (used.sum() - 2)
-    return Line(centre, level, -slope, np.sqrt(variance / spread))
+    return _Line(centre, level, -slope, np.sqrt(variance / spread))
 
 
-def selected_lengths(
+def _selected_lengths(
     ages: np.ndarray, selected: np.ndarray, Linf: np.ndarray, K: np.ndarray, shares: np.ndarray
 ) -> np.ndarray:
     """The lengths at which each of `shares` is retained, from a line of logits against age."""
@@ -346,7 +338,7 @@ def _too_few_classes(least: int) -> DataError:
     )
 
 
-def mortality_check(estimates: pd.DataFrame) -> Check:
+def _mortality_check(estimates: pd.DataFrame) -> Check:
     """Z must be above zero, and should be above M."""
     label = say("Plausible mortality")
     Z, lower, _ = estimates.loc["Z"]
@@ -367,7 +359,7 @@ def mortality_check(estimates: pd.DataFrame) -> Check:
     return Check("mortality", label, "pass", Z, message)
 
 
-def line_check(points: int, r_squared: float) -> Check:
+def _line_check(points: int, r_squared: float) -> Check:
     """Enough points, and close enough to a line."""
     label = say("Straight line")
     found = say("The line rests on {n} classes, with an R² of {r2}.", n=points, r2=r_squared)

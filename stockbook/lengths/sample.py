@@ -57,6 +57,10 @@ class Sample:
         """The length below which that share of the fish lie."""
         return float(np.interp(share, np.r_[0, self.shares.cumsum()], self.edges))
 
+    def share_below(self, length: float) -> float:
+        """The inverse of `quantile`."""
+        return float(np.interp(length, self.edges, np.r_[0, self.shares.cumsum()]))
+
     def class_at(self, name: str, length: Any) -> int:
         """The place of the class whose lower edge the user gave."""
         found = np.flatnonzero(np.isclose(self.edges[:-1], real_number(name, length)))

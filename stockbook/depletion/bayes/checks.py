@@ -8,14 +8,14 @@ import pandas as pd
 from scipy import special
 
 from stockbook.core.checks import Check, judged
-from stockbook.core.language import Text, number, percent, say
+from stockbook.core.language import number, percent, say
 from stockbook.core.priors import Fixed, Prior
 from stockbook.depletion.bayes.posterior import DepletionPosterior
 from stockbook.depletion.bayes.quantities import SeasonDraws
 from stockbook.depletion.bayes.strength import depletion_check, season_depletion_check
 from stockbook.depletion.checks import growth_checks, mortality_check, residual_check
 from stockbook.depletion.dynamics import ROUNDING
-from stockbook.inference.prior_checks import bound_check
+from stockbook.inference.prior_checks import bound_check, softened
 
 
 def _feasibility_check(seasons: Sequence[SeasonDraws]) -> Check:
@@ -46,8 +46,7 @@ def _process_check(seasons: Sequence[SeasonDraws]) -> Check:
     p = 2 * float(min(min(chance, 1 - chance) for chance in chances))
     label = say("Trend in process errors")
     fine = say(
-        "Numbers change as catch, mortality and recruits say they should (p = {p}).",
-        p=number(p, 2),
+        "Numbers change as catch, mortality and recruits say they should (p = {p}).", p=number(p, 2)
     )
     fault = say(
         "Numbers drift from what catch, mortality and recruits explain (p = {p}).",
@@ -79,7 +78,7 @@ def _bound_checks(fit: DepletionPosterior) -> list[Check]:
             continue
         check = bound_check(key, fit.draws[key].ravel(), prior)
         if check.status != "pass":
-            checks.append(check if name in ("N1", "q") else replace(check, status="warn"))
+            checks.append(check if name in ("N1", "q") else softened(check))
     return checks
 
 
@@ -110,7 +109,7 @@ def worst_of_runs(findings: dict[str, list[Check]]) -> list[Check]:
     for alike in zip(*findings.values(), strict=True):
         sign = -1 if alike[0].name == "ess" else 1
         label, check = max(zip(findings, alike, strict=True), key=lambda pair: sign * pair[1].value)
-        message: Text = say("Season {s}: {m}", s=label, m=check.message)
+        message = say("Season {s}: {m}", s=label, m=check.message)
         named = check.status != "pass" and len(findings) > 1
         merged.append(replace(check, message=message) if named else check)
     return merged

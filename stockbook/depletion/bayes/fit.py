@@ -20,7 +20,7 @@ from stockbook.depletion.bayes.priors import complete_priors, has_equal_errors
 from stockbook.depletion.bayes.problem import Draws, Problem, series_within
 from stockbook.depletion.bayes.quantities import split_by_season
 from stockbook.depletion.bayes.result import BayesDepletion
-from stockbook.depletion.labels import VARIANTS, Names
+from stockbook.depletion.labels import VARIANT_LABELS, Names
 from stockbook.depletion.series import Series, recruiting_seasons, zero_index_notes
 from stockbook.inference.parallel import child_seeds, run_batch
 from stockbook.inference.sampling import PACKAGES, Sampling, sample_posterior
@@ -92,7 +92,7 @@ def bayes_depletion(
     seasons = instance_of("seasons", seasons, Seasons, "sb.Seasons(frame)").select(index=index)
     informed_cv = real_number("informed_cv", informed_cv, above=0)
     equal_errors = has_equal_errors(process_error, priors)
-    names, unpooled = _names(seasons, one_of("variant", variant, VARIANTS), equal_errors)
+    names, unpooled = _names(seasons, one_of("variant", variant, VARIANT_LABELS), equal_errors)
     plain = [_with_an_index(Series.of(seasons, label)) for label in names.seasons]
     recruiting = set(recruiting_seasons(seasons, plain))
     completed, defaults = complete_priors(plain, names, priors, recruiting)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, real_number, whole_number
-from stockbook.core.language import say
+from stockbook.core.language import quoted, say
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval
 from stockbook.data.logbook import warned
@@ -28,10 +28,7 @@ from stockbook.depletion.forecast.links import (
     medians,
     possible_links,
 )
-from stockbook.depletion.forecast.model import (
-    RESPONSES,
-    STOCK_RECRUIT,
-)
+from stockbook.depletion.forecast.model import RESPONSES, STOCK_RECRUIT
 from stockbook.depletion.forecast.quota import Quotas
 from stockbook.depletion.forecast.result import SeasonForecast
 
@@ -80,7 +77,7 @@ def forecast_season(
 
     history = history_of(fit, draws, series, lag, window, opening)
     variable = None if series is None else str("x" if series.name is None else series.name)
-    names = {"escapement": _ESCAPEMENT, "environment": say("“{x}”", x=variable)}
+    names = {"escapement": _ESCAPEMENT, "environment": quoted(variable)}
     links, notes = possible_links(
         history, stock_recruit, response, names, has_series=series is not None
     )
@@ -109,12 +106,7 @@ def forecast_season(
     if uses_links:
         coming = {key: float(predictors[key][-1]) for key in links.predictors}
         checks.append(range_check(points[links.rows], coming, names))
-    settings: dict[str, Any] = {
-        "lag": lag,
-        "window": window,
-        "stock_recruit": stock_recruit,
-        "response": response,
-    }
+    settings = {"lag": lag, "window": window, "stock_recruit": stock_recruit, "response": response}
     settings |= {"limit": limit, "limit_share": limit_share, "risk": risk, "fit": fit.record}
     return SeasonForecast(
         record=new_record(
@@ -161,12 +153,8 @@ def _held_out(
         scores = quota, quotas.risk_of(quota, fitted)
         found[fit.seasons.labels[at]] = [np.median(fitted), *median_and_interval(n1), *scores]
     columns = ["fitted", *INTERVAL_COLUMNS, "quota", "risk"]
-    return pd.DataFrame(
-        list(found.values()),
-        pd.Index(list(found), dtype="str", name="season"),
-        columns,
-        dtype=float,
-    )
+    seasons = pd.Index(list(found), dtype="str", name="season")
+    return pd.DataFrame(list(found.values()), seasons, columns, dtype=float)
 
 
 def _skill(tested: pd.DataFrame, mean: pd.DataFrame) -> float:

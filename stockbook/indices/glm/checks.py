@@ -231,8 +231,7 @@ def groups_check(spreads: Mapping[str, float]) -> Check:
 def rule_notes(sample: Sample, parts: Mapping[str, Part]) -> list[Text]:
     """What was predicted for levels whose effect has no finite estimate."""
     if "presence" not in parts:
-        note = say("No haul is zero, so this is a plain GLM of the CPUE.")
-        return [note]
+        return [say("No haul is zero, so this is a plain GLM of the CPUE.")]
     notes = [
         say(
             "Presence is set to {chance} where all informative hauls agree, in {term}: {levels}.",

@@ -32,26 +32,11 @@ def haul_checks(
     kept = described & ~np.isnan(cpue)
     doubts = [e.message for e in reading_report(columns.hauls).entries if e.place == FILLING]
     found = {
-        "totals": (
-            say("Rows of totals"),
-            oddities.totals_notes(totals, left_out=True),
-        ),
-        "blank_zeros": (
-            say("Blanks or zeros"),
-            _blank_zeros(columns, catch, cpue, described),
-        ),
-        "numbers_as_levels": (
-            say("Numbers read as text"),
-            _measures(columns),
-        ),
-        "levels": (
-            say("Spelling of levels"),
-            _spelling(columns, kept),
-        ),
-        "repeated_catches": (
-            say("Repeated catches"),
-            doubts + _repeats(sample, catch),
-        ),
+        "totals": (say("Rows of totals"), oddities.totals_notes(totals, left_out=True)),
+        "blank_zeros": (say("Blanks or zeros"), _blank_zeros(columns, catch, cpue, described)),
+        "numbers_as_levels": (say("Numbers read as text"), _measures(columns)),
+        "levels": (say("Spelling of levels"), _spelling(columns, kept)),
+        "repeated_catches": (say("Repeated catches"), doubts + _repeats(sample, catch)),
     }
     return [
         Check(name, label, "warn", len(faults), sentences(faults))

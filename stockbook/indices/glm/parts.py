@@ -15,10 +15,7 @@ from stockbook.indices.glm.design import Design, check_size, independent_columns
 from stockbook.indices.glm.solver import inverse, solve
 
 FAMILIES = ("lognormal", "gamma")
-PART_LABELS = {
-    "presence": say("Presence"),
-    "positive": say("Positive CPUE"),
-}
+PART_LABELS = {"presence": say("Presence"), "positive": say("Positive CPUE")}
 # A term, some combinations of its levels, and their chance of presence: 0 or 1.
 Certainty = tuple[Term, np.ndarray, int]
 

@@ -22,13 +22,12 @@ from stockbook.indices.glm.bayes.fit import GlmDraws, pymc_models
 from stockbook.indices.glm.checks import named_times
 from stockbook.indices.glm.grid import Strata
 from stockbook.indices.glm.parts import PART_LABELS, Part
+from stockbook.inference.backend import to_idata
 
-LABELS = {
+LABELS = PART_LABELS | {
     "time": say("Period"),
     "index": say("Index"),
     "cv": say("CV"),
-    "presence": PART_LABELS["presence"],
-    "positive": PART_LABELS["positive"],
     "n": say("Hauls"),
     "n_positive": say("Positive hauls"),
     "part": say("Part"),
@@ -138,8 +137,6 @@ class DeltaGlm(Result):
     @property
     def idata(self) -> Any:
         """The draws of a Bayesian fit, as ArviZ's own object."""
-        from stockbook.inference.backend import to_idata
-
         draws = self._sampled()
         return to_idata(
             draws.values,
@@ -261,10 +258,7 @@ class DeltaGlm(Result):
         return blocks
 
     def _parameter_labels(self, keys: Iterable[str]) -> dict[str, Text]:
-        labels = {
-            "sigma": say("Standard deviation of log CPUE"),
-            "shape": say("Gamma shape"),
-        }
+        labels = {"sigma": say("Standard deviation of log CPUE"), "shape": say("Gamma shape")}
         terms = {"intercept": say("intercept")} | {
             f"{term} sd": say("standard deviation of ({t})", t=term) for term in self._random_terms
         }

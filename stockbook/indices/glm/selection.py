@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import pandas as pd
 
 from stockbook.core.arguments import one_of
 from stockbook.core.blocks import Block, table
-from stockbook.core.checks import Check
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
 from stockbook.core.progress import progress
@@ -22,6 +21,7 @@ from stockbook.indices.glm.fit import refuse_random_terms
 from stockbook.indices.glm.parts import FAMILIES, Fit, empty_cells, family_of
 from stockbook.indices.glm.preparation import prepare
 from stockbook.indices.glm.result import LABELS, formula_lines, with_part_labels
+from stockbook.inference.prior_checks import softened
 
 # An interaction with hundreds of coefficients is slow to try, and is nearly all empty cells.
 MAX_ADDED_COEFFICIENTS = 500
@@ -137,7 +137,8 @@ def step_aic(
             simulated=is_simulated(hauls),
             packages=["statsmodels"],
         ),
-        findings=(*prepared.findings, _at_most_a_warning(cells_check(sample, models))),
+        # A selection is a proposal to review. It is the index built on it that can fail.
+        findings=(*prepared.findings, softened(cells_check(sample, models))),
         notes=(*prepared.notes, *([too_large] if untried else [])),
         formula=f"{prepared.response} ~ {sample.spelling(kept['positive'])}",
         presence=sample.spelling(kept["presence"]) if "presence" in kept else None,
@@ -146,11 +147,6 @@ def step_aic(
         _sample=sample,
         _terms=kept,
     )
-
-
-def _at_most_a_warning(check: Check) -> Check:
-    """A selection is a proposal to review. It is the index built on it that can fail."""
-    return replace(check, status="warn") if check.status == "fail" else check
 
 
 def _unsampled(sample: Sample, models: dict[str, tuple[str, tuple[Term, ...]]]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.indices.formulas.sample import CURVE_POINTS, TIME, Sample
 from stockbook.indices.glm.design import Design
 from stockbook.indices.glm.grid import Grid, Strata
@@ -60,11 +61,9 @@ def effects_table(sample: Sample, parts: Mapping[str, Part]) -> pd.DataFrame:
             variance = np.sum(contrasts @ part.covariance * contrasts, axis=1).clip(0)
             margin = special.ndtri(0.975) * np.sqrt(variance)
             logs = np.column_stack([effect, effect - margin, effect + margin]).clip(-700, 700)
-            tables[name, term] = pd.DataFrame(
-                np.exp(logs),
-                pd.Index(labels, name="level", dtype="str"),
-                ["estimate", "lower", "upper"],
-            ).assign(value=values)
+            levels = pd.Index(labels, name="level", dtype="str")
+            multipliers = pd.DataFrame(np.exp(logs), levels, INTERVAL_COLUMNS)
+            tables[name, term] = multipliers.assign(value=values)
     return pd.concat(tables, names=["part", "term"])
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.arguments import one_of, real_number
 from stockbook.core.checks import Check
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, refusal, say, to_type
+from stockbook.core.language import Text, quoted, refusal, say, to_type
 from stockbook.core.priors import LogNormal
 from stockbook.core.record import hash_tables, is_simulated, new_record
 from stockbook.core.result import summary_frame
@@ -152,7 +152,7 @@ def natural_mortality(life: LifeHistory, *, temperature: float | None = None) ->
     note = say(
         "The proposed M is the geometric mean of: {names}. Each interval adds an assumed error of "
         "the formula to that of its inputs.",
-        names=[say("“{x}”", x=ESTIMATOR_LABELS[name]) for name in best],
+        names=[quoted(ESTIMATOR_LABELS[name]) for name in best],
     )
     return NaturalMortality(
         record=new_record(

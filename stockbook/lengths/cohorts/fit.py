@@ -80,14 +80,12 @@ def cohort_analysis(
             "up to it.",
             plus=number(problem.starts[-1], None),
             low=number(problem.starts[problem.recruited][0], None),
-        )
-    ]
-    notes.append(
+        ),
         say(
             "Fish vary in growth, which this method ignores: it tends to understate F, and the "
             "gain from a larger size."
-        )
-    )
+        ),
+    ]
     if problem.settings:
         start = starting_value_check(spread, "terminal_exploitation")
     else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stockbook.core.blocks import Block, table
+from stockbook.core.blocks import INTERVAL_LABELS, Block, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, say
 from stockbook.data.lengths import LENGTH, Lengths
@@ -50,8 +50,8 @@ class Cohorts(LengthResult):
             "age": AGE,
             "catch": say("Catch (numbers)"),
             "N": say("Number at the start"),
-            "F_lower": say("Lower 95%"),
-            "F_upper": say("Upper 95%"),
+            "F_lower": INTERVAL_LABELS["lower"],
+            "F_upper": INTERVAL_LABELS["upper"],
         }
         shown = self.classes[["catch", "N", "F", "F_lower", "F_upper"]]
         caption = say("Numbers and F by class")

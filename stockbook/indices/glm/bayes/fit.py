@@ -23,6 +23,7 @@ from stockbook.indices.glm.prediction import averaged_draws, posterior_index, ye
 from stockbook.inference import sampling as nuts
 from stockbook.inference.compiling import as_model_data
 from stockbook.inference.convergence import convergence_checks
+from stockbook.inference.parallel import child_seeds
 from stockbook.inference.sampling import Sampling
 
 # Every draw is predicted on the grid, so it is kept smaller than for the likelihood fit.
@@ -99,7 +100,7 @@ def fit_bayes(
     priors, defaults = glm_priors(fits, groups, given_priors)
     problems = {name: PartProblem(name, fit, groups[name], priors) for name, fit in fits.items()}
     # The parts' draws are multiplied together, so they must not share a random stream.
-    seeds = np.random.SeedSequence(seed).generate_state(2).tolist()
+    seeds = child_seeds(seed, 2)
     for sampling in attempts:
         positions: dict[str, Draws] = {name: {} for name in problems}
         diverging = np.zeros((sampling.chains, sampling.draws), dtype=bool)
