@@ -9,6 +9,7 @@ from scipy import stats
 import stockbook as sb
 from stockbook.charts import depletion_forecasts, depletion_seasons
 from stockbook.depletion import forecast_season, simulate_seasons
+from stockbook.depletion.forecast.checks import quota_check
 from stockbook.depletion.forecast.model import Predictors, predict
 
 SEASONS = 24
@@ -140,3 +141,11 @@ def test_the_example_ends_in_a_quota(example, shared_fit, reloaded):
         chart.to_dict(validate=True)
         svg = chart._repr_mimebundle_()["image/svg+xml"]
         assert "Simulated data" in " ".join(ElementTree.fromstring(svg).itertext())
+
+
+def test_unsafe_quotas_hold_their_remedy_apart():
+    check = quota_check(pd.DataFrame({"risk": [0.5] * 6}), 0.05)
+    assert check.status == "warn" and check.message.cause.endswith("accepted.")
+    assert [each.words for each in check.message.remedies] == [
+        "Recruitment may be falling: lower the quota."
+    ]

@@ -106,12 +106,12 @@ def forecast_season(
     if uses_links:
         coming = {key: float(predictors[key][-1]) for key in links.predictors}
         checks.append(range_check(points[links.rows], coming, names))
-    settings = {"lag": lag, "window": window, "stock_recruit": stock_recruit, "response": response}
-    settings |= {"limit": limit, "limit_share": limit_share, "risk": risk, "fit": fit.record}
+    linking = {"lag": lag, "window": window, "stock_recruit": stock_recruit, "response": response}
+    settings = linking | {"limit": limit, "limit_share": limit_share, "risk": risk}
     return SeasonForecast(
         record=new_record(
             "forecast_season",
-            settings | {"opening": None if opening is None else str(opening)},
+            settings | {"fit": fit.record, "opening": None if opening is None else str(opening)},
             data_hash=hash_tables(
                 fit.seasons.steps, fit.seasons.index, pd.Series(predictors["environment"])
             ),

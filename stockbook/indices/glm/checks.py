@@ -186,7 +186,7 @@ def _level_check(sample: Sample, part: Part) -> list[Check]:
     )
     fine = say("No year's mean clearly departs from the lognormal model's.")
     label = say("Lognormal mean")
-    return [judged("lognormal", label, off.sum(), fine, fault, passes=not off.any())]
+    return [judged("lognormal", label, int(off.sum()), fine, fault, passes=not off.any())]
 
 
 def gamma_check(sample: Sample, part: Part) -> Check:
