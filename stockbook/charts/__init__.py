@@ -30,6 +30,7 @@ from stockbook.charts.glm import (
     glm_steps,
 )
 from stockbook.charts.glm_data import glm_histogram, glm_interaction, glm_sampling
+from stockbook.charts.harvest_rules import rule_paths, trade_off
 from stockbook.charts.lengths import (
     length_biology,
     length_catch_curve,
@@ -42,9 +43,7 @@ from stockbook.charts.lengths import (
 )
 from stockbook.charts.per_recruit import yield_curve, yield_isopleths, yield_transition
 from stockbook.charts.posterior import joint, prior_densities, prior_posterior, traces
-from stockbook.charts.rules import rule_paths, trade_off
-from stockbook.charts.status import comparison, kobe, kobe_matrix, projection
-from stockbook.charts.stocks import (
+from stockbook.charts.production import (
     biomass,
     catch_against_msy,
     catch_index,
@@ -52,6 +51,7 @@ from stockbook.charts.stocks import (
     observed_fitted,
     production_curves,
 )
+from stockbook.charts.status import comparison, kobe, kobe_matrix, projection
 from stockbook.core.lazy import publish
 
 __all__ = [

@@ -6,8 +6,8 @@ import altair as alt
 import pandas as pd
 
 from stockbook.charts import figure
+from stockbook.charts.axes import by_time, series_lines
 from stockbook.charts.figure import Figure
-from stockbook.charts.glm_layout import by_time, series_lines
 from stockbook.core.arguments import instance_of
 from stockbook.core.language import Text, format_number, refusal, say, to_type
 from stockbook.core.symbols import index_label

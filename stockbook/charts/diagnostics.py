@@ -7,8 +7,8 @@ import pandas as pd
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
+from stockbook.charts.production import index_panels
 from stockbook.charts.status import overlaid
-from stockbook.charts.stocks import index_panels
 from stockbook.core.arguments import instance_of
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.charts import figure
+from stockbook.charts.axes import level_axis, series_lines, stacked_series
 from stockbook.charts.figure import Figure
-from stockbook.charts.glm_layout import level_axis, series_lines, stacked_series
 from stockbook.core.arguments import instance_of, one_of, whole_number
 from stockbook.core.language import Text, number, say
 from stockbook.data.fishery import LEVEL_LABELS

@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockbook.charts import figure, layers
-from stockbook.charts.figure import Figure
-from stockbook.charts.glm_layout import (
+from stockbook.charts.axes import (
     HALF_WIDTH,
     by_time,
     checked_glm,
@@ -17,6 +16,7 @@ from stockbook.charts.glm_layout import (
     log_ticks,
     series_lines,
 )
+from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, say, sentences
 from stockbook.indices import DeltaGlm, StepSelection

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.charts import figure
+from stockbook.charts.axes import LOW_HEIGHT, level_axis, log_ticks, sample_of
 from stockbook.charts.figure import Figure
-from stockbook.charts.glm_layout import LOW_HEIGHT, level_axis, log_ticks, sample_of
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.language import percent, say

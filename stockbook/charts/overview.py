@@ -9,8 +9,8 @@ from altair.utils.schemapi import debug_mode
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
+from stockbook.charts.production import every_year
 from stockbook.charts.status import kobe_frame
-from stockbook.charts.stocks import every_year
 from stockbook.core.language import Text, say
 from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS

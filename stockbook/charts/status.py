@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.stocks import drawable, every_year, require_status, star_note
+from stockbook.charts.production import drawable, every_year, require_status, star_note
 from stockbook.charts.tooltips import INTERVAL, told
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import YEAR

@@ -13,7 +13,7 @@ from typing import Any
 
 import altair as alt
 
-from stockbook.charts import marks
+from stockbook.charts.spots import Spot, draw
 from stockbook.core.blocks import YEAR
 from stockbook.core.language import Text, format_number, percent, probability, say
 from stockbook.data.season_calendar import SEASON, STEP
@@ -52,7 +52,7 @@ def with_tooltips(spec: dict[str, Any]) -> tuple[str, list[Any]]:
     Each entry has the fixed parts of a text, then for each spot its box and the parts between.
     """
     layers = dict(_layers(spec, "", _Plot(), {}))
-    svg, spots = marks.draw(spec, layers)
+    svg, spots = draw(spec, layers)
     spelt, labelled = lru_cache(None)(_spelt), lru_cache(None)(_labelled)
     tips: dict[str, dict[tuple[Any, ...], list[Any]]] = {}
     for name, layer in layers.items():
@@ -174,7 +174,7 @@ def _spelt(value: Any, style: str) -> str:
     return format_number(value)
 
 
-def _thinned(spots: list[marks.Spot]) -> list[marks.Spot]:
+def _thinned(spots: list[Spot]) -> list[Spot]:
     series = {str(spot.row.get("series")) for spot in spots}
     if len(spots) <= _CROWD * len(series):
         return spots

@@ -290,6 +290,4 @@ def test_correlation_and_catches_against_msy(gamba_fit):
     assert gamba_fit.correlation().loc["index", "correlation"] == pytest.approx(expected)
     year = gamba_fit.catch_against_msy().loc[2000]
     assert year["p_above"] == pytest.approx(np.mean(msy < year["catch"]))
-    assert (
-        "<svg" in sb.charts.stocks.catch_against_msy(gamba_fit)._repr_mimebundle_()["image/svg+xml"]
-    )
+    assert "<svg" in sb.charts.catch_against_msy(gamba_fit)._repr_mimebundle_()["image/svg+xml"]
