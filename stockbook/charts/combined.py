@@ -5,8 +5,8 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from stockbook.charts import figure
-from stockbook.charts.axes import by_time, series_lines
+from stockbook.charts import figure, layers
+from stockbook.charts.axes import by_time
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of
 from stockbook.core.language import Text, format_number, refusal, say, to_type
@@ -36,7 +36,7 @@ def _over_result(combined: CombinedIndex, lines: pd.DataFrame, caption: Text) ->
             .legend(orient="top", symbolStrokeWidth=7),
         )
     )
-    return figure.finish(alt.layer(band, series_lines(lines, title)), caption, combined)
+    return figure.finish(alt.layer(band, layers.series_lines(lines, title)), caption, combined)
 
 
 def combined_index(combined: CombinedIndex) -> Figure:

@@ -6,8 +6,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from stockbook.charts import figure
-from stockbook.charts.axes import level_axis, series_lines, stacked_series
+from stockbook.charts import figure, layers
+from stockbook.charts.axes import level_axis
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of, whole_number
 from stockbook.core.language import Text, number, say
@@ -40,7 +40,7 @@ def _largest(wide: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stacked_bars(wide: pd.DataFrame, title: Text) -> alt.Chart:
-    long, x, names = stacked_series(wide)
+    long, x, names = layers.stacked_series(wide)
     colours = alt.Scale(domain=names, range=[*figure.PALETTE, *_EXTRA_COLOURS][: len(names)])
     width = 0.8 * figure.WIDTH / (long["year"].nunique() + 0.2)
     return (
@@ -65,7 +65,9 @@ def fishery_by_year(fishery: FisheryDescription, quantity: str = "catch") -> Fig
         label = say("The number of levels")
         whole_number(str(label), wide.shape[1], 1, 50)
     chart = (
-        series_lines(wide, title) if quantity == "cpue" else _stacked_bars(_largest(wide), title)
+        layers.series_lines(wide, title)
+        if quantity == "cpue"
+        else _stacked_bars(_largest(wide), title)
     )
     caption = say("{what} by year and {by}.", what=title, by=fishery.by)
     return figure.finish(chart, caption, fishery)

@@ -8,14 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockbook.charts import figure, layers
-from stockbook.charts.axes import (
-    HALF_WIDTH,
-    by_time,
-    checked_glm,
-    level_axis,
-    log_ticks,
-    series_lines,
-)
+from stockbook.charts.axes import by_time, level_axis, log_ticks
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, say, sentences
@@ -23,9 +16,15 @@ from stockbook.indices import DeltaGlm, StepSelection
 from stockbook.indices.glm.checks import named_times
 from stockbook.indices.glm.parts import PART_LABELS
 
+_HALF_WIDTH = 235
 _MOST_POINTS = 1000
 # Intervals stop at this multiple of the highest index, or one thin year would flatten the rest.
 _CEILING = 3
+
+
+def checked_glm(glm: Any) -> DeltaGlm:
+    """`glm`, if it is a standardised index."""
+    return instance_of("glm", glm, DeltaGlm, "sb.delta_glm(hauls, formula)")
 
 
 def _reference_line(height: float) -> alt.Chart:
@@ -74,7 +73,7 @@ def glm_residuals(glm: DeltaGlm) -> Figure:
         "Quantile residuals (left, for up to 1,000 hauls) and Q-Q plots (right). If the model "
         "holds, the cloud is level and the points follow the line."
     )
-    sized = [panel.properties(width=HALF_WIDTH, height=180) for panel in panels]
+    sized = [panel.properties(width=_HALF_WIDTH, height=180) for panel in panels]
     return figure.finish(alt.concat(*sized, columns=2), caption, glm)
 
 
@@ -108,11 +107,11 @@ def _effect_panel(frame: pd.DataFrame, name: str, title: Text) -> Any:
         data = data.encode(x=alt.X("value:Q", title=name).scale(zero=False, nice=False))
         interval, middle = data.mark_area(opacity=0.2), data.mark_line()
     else:
-        data = data.encode(x=level_axis(list(frame["level"]), name, HALF_WIDTH))
+        data = data.encode(x=level_axis(list(frame["level"]), name, _HALF_WIDTH))
         interval = data.mark_rule(color=figure.BLUE)
         middle = data.mark_circle(size=30 if len(frame) < 40 else 8, opacity=1)
     marks = [interval.encode(y=y("lower"), y2="upper:Q"), middle.encode(y=y("estimate"))]
-    return alt.layer(*marks, _reference_line(1)).properties(width=HALF_WIDTH, height=120)
+    return alt.layer(*marks, _reference_line(1)).properties(width=_HALF_WIDTH, height=120)
 
 
 def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
@@ -133,10 +132,10 @@ def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
             frame = frame.set_axis(["estimate", "lower", "upper"], axis=1).reset_index()
             top = 1 if quantity == "presence" else layers.ceiling(frame)
             y = layers.value_axis(title, top).axis(tickCount=5)
-            data = figure.base(frame).encode(x=level_axis(list(frame["level"]), name, HALF_WIDTH))
+            data = figure.base(frame).encode(x=level_axis(list(frame["level"]), name, _HALF_WIDTH))
             bars = data.mark_rule(color=figure.BLUE, clip=True).encode(y="lower:Q", y2="upper:Q")
             dots = data.mark_circle(size=30 if len(frame) < 40 else 8, opacity=1).encode(y=y)
-            panels.append(alt.layer(bars, dots).properties(width=HALF_WIDTH, height=120))
+            panels.append(alt.layer(bars, dots).properties(width=_HALF_WIDTH, height=120))
         rows.append(alt.hconcat(*panels))
     caption = say("Predictions by level, averaged over the other factors, with 95% intervals.")
     return figure.finish(alt.vconcat(*rows), caption, glm)
@@ -192,14 +191,14 @@ def glm_index(glm: DeltaGlm, *, truth: pd.Series | None = None) -> Figure:
     bars, _ = _index_layers(glm, title, glm.index["index"].mean())
     caption = say("The standardised index, with its 95% interval, and the nominal CPUE.")
     ends = {next(iter(series)): glm.index[["lower", "upper"]] / glm.index["index"].mean()}
-    lines = series_lines(frame / frame.mean(), title, ends)
+    lines = layers.series_lines(frame / frame.mean(), title, ends)
     return figure.finish(alt.layer(bars, lines), _index_caption(glm, caption), glm)
 
 
 def glm_steps(glm: DeltaGlm) -> Figure:
     """The index as terms enter one by one, and how far each moved it."""
     steps = checked_glm(glm).steps()
-    lines = series_lines(steps, say("Index over its mean"))
+    lines = layers.series_lines(steps, say("Index over its mean"))
     panels = [lines.properties(width=figure.WIDTH, height=figure.HEIGHT)]
     if steps.shape[1] > 1:
         moves = np.expm1(np.log(steps.where(steps > 0)).diff(axis=1).abs().mean()).iloc[1:]

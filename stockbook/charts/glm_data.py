@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from stockbook.charts import figure
-from stockbook.charts.axes import LOW_HEIGHT, level_axis, log_ticks, sample_of
+from stockbook.charts.axes import level_axis, log_ticks
 from stockbook.charts.figure import Figure
+from stockbook.charts.glm import checked_glm
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.language import percent, say
 from stockbook.indices import DeltaGlm, StepSelection
+from stockbook.indices.formulas.sample import Sample
 
 __all__ = ["glm_histogram", "glm_interaction", "glm_sampling"]
 
@@ -21,9 +23,14 @@ _HAULS = say("Hauls")
 _MOST_CELLS = 5_000
 
 
+def _sample_of(result: Any) -> Sample:
+    """The hauls behind an index or a selection."""
+    return (result if isinstance(result, StepSelection) else checked_glm(result))._sample
+
+
 def glm_histogram(glm: DeltaGlm | StepSelection) -> Figure:
     """The CPUE of positive hauls on a log scale, with the share of zeros."""
-    sample = sample_of(glm)
+    sample = _sample_of(glm)
     counts, edges = np.histogram(sample.log_cpue, bins=30)
     bars = pd.DataFrame({"low": np.exp(edges[:-1]), "high": np.exp(edges[1:]), "n": counts})
     total = int(sample.n.sum())
@@ -53,7 +60,7 @@ def glm_histogram(glm: DeltaGlm | StepSelection) -> Figure:
 
 def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) -> Figure:
     """Positive and zero hauls at each level of one `factor`, or of every factor."""
-    sample = sample_of(glm)
+    sample = _sample_of(glm)
     names = sample.factors if factor is None else [one_of("factor", str(factor), sample.factors)]
     outcomes = [str(say("Positive")), str(say("Zero"))]
     panels = []
@@ -79,7 +86,7 @@ def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) 
                 tooltip=told(("", "series"), (name, "level"), (_HAULS, "count")),
             )
         )
-        panels.append(panel.properties(width=width, height=LOW_HEIGHT))
+        panels.append(panel.properties(width=width, height=150))
     caption = say("Positive and zero hauls by level of {factors}.", factors=list(names))
     return figure.finish(alt.concat(*panels, columns=2), caption, glm)
 
@@ -89,7 +96,7 @@ def glm_interaction(glm: DeltaGlm | StepSelection, first: Hashable, second: Hash
 
     Lines far from parallel suggest an interaction. Crosses along the axis mark unsampled cells.
     """
-    sample = sample_of(glm)
+    sample = _sample_of(glm)
     first = one_of("first", str(first), sample.factors)
     second = one_of("second", str(second), [name for name in sample.factors if name != first])
     term = (sample.factors[first], sample.factors[second])

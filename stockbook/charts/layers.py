@@ -1,6 +1,6 @@
 """Layers that many charts are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.charts import figure
+from stockbook.charts.axes import by_time
 from stockbook.core.language import Text
 
 HALF_WIDTH = 240
@@ -91,3 +92,38 @@ def panels(charts: Sequence[Any], *, columns: int = 2, height: int = 150) -> Any
     columns = 2 if (len(charts), columns) == (4, 3) else columns  # a square, not three and one
     sized = [chart.properties(width=width, height=height) for chart in charts]
     return alt.concat(*sized, columns=columns)
+
+
+def every_year(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame by year with a row for each gap, so that lines break there."""
+    years = pd.RangeIndex(frame.index.min(), frame.index.max() + 1, name="year")
+    return frame.reindex(years).reset_index()
+
+
+def stacked_series(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X, list[str]]:
+    """Columns as `series` and `value`, with the time axis and the names in order."""
+    names = [str(name) for name in frame.columns]
+    wide, axis = by_time(frame.set_axis(range(len(names)), axis=1))
+    long = wide.melt(wide.columns[-1], var_name="series")
+    return long.assign(series=[names[place] for place in long["series"]]), axis, names
+
+
+def series_lines(
+    frame: pd.DataFrame, title: Any, intervals: Mapping[str, pd.DataFrame] | None = None
+) -> Any:
+    """One line a column, told apart by colour and dash. Dots show the years that stand alone.
+
+    `intervals` has the `lower` and `upper` of some columns, for their tooltips.
+    """
+    long, axis, names = stacked_series(frame)
+    for name, ends in (intervals or {}).items():
+        for end in ends:
+            long.loc[long["series"] == name, end] = by_time(ends)[0][end].to_numpy()
+    legend = alt.Legend(columns=max(1, figure.WIDTH // (40 + 6 * max(map(len, names)))))
+    colour = figure.series_colour(names)
+    shared = figure.base(long).encode(x=axis, y=alt.Y("value:Q", title=str(title)))
+    lines = shared.mark_line().encode(
+        color=colour.legend(legend), strokeDash=figure.series_dash(names).legend(legend)
+    )
+    fill = alt.Fill("series:N", scale=colour["scale"], legend=None)
+    return alt.layer(lines, shared.mark_circle(size=22, opacity=1).encode(fill=fill))

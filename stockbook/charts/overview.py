@@ -9,7 +9,6 @@ from altair.utils.schemapi import debug_mode
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.production import every_year
 from stockbook.charts.status import kobe_frame
 from stockbook.core.language import Text, say
 from stockbook.core.result import INTERVAL_COLUMNS
@@ -76,7 +75,7 @@ def _catch(history: Mapping[str, Any], width: int) -> Any:
 
 def _ratio(path: pd.DataFrame, label: Text) -> Any:
     top = layers.ceiling(path, 1.0)
-    rows = every_year(path.set_index("year"))
+    rows = layers.every_year(path.set_index("year"))
     chart = layers.band_and_line(rows, _years(path["year"]), _values(top), top=top)
     return (chart + layers.reference_line(1)).properties(title=str(label))
 
@@ -99,7 +98,7 @@ def _kobe(paths: Mapping[str, pd.DataFrame], cloud: list[Any]) -> Any:
 
 def _indices(indices: Mapping[str, Any]) -> Any:
     frame = pd.concat(
-        every_year(_frame(rows, "estimate").set_index("year")).assign(series=name)
+        layers.every_year(_frame(rows, "estimate").set_index("year")).assign(series=name)
         for name, rows in indices.items()
     )
     chart = figure.base(frame).mark_line(point={"size": 14}, strokeWidth=1.5)

@@ -72,12 +72,6 @@ def star_note(fits: Comparison, drawn: dict[str, ProductionFit]) -> Text:
     )
 
 
-def every_year(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame by year with a row for each gap, so that lines break there."""
-    years = pd.RangeIndex(frame.index.min(), frame.index.max() + 1, name="year")
-    return frame.reindex(years).reset_index()
-
-
 def _catch_bars(stock: Stock, x: alt.X, top: float | None = None) -> Any:
     width = 0.8 * figure.WIDTH / (x["scale"]["domain"][1] - x["scale"]["domain"][0])
     title = say("Catch ({unit})", unit=stock.unit)
@@ -114,7 +108,7 @@ def catch_index(stock: Stock) -> Figure:
         shown = stock.index / stock.index.mean() if several else stock.index
         names = [str(index_label(name)) for name in shown]
         frame = pd.concat(
-            every_year(values.to_frame("estimate")).assign(series=name)
+            layers.every_year(values.to_frame("estimate")).assign(series=name)
             for name, (_, values) in zip(names, shown.items(), strict=True)
         )
         title = say("Index over its mean") if several else say("Abundance index")
@@ -137,7 +131,7 @@ def index_panels(frame: pd.DataFrame) -> Any:
         top, x = layers.ceiling(rows, rows["observed"]), figure.year_axis(rows.index)
         y = layers.value_axis(index_label(name), top)
         charts.append(
-            layers.band_and_line(every_year(rows), x, y, top=top)
+            layers.band_and_line(layers.every_year(rows), x, y, top=top)
             + layers.dots(rows.reset_index(), x)
         )
     return layers.panels(charts)
@@ -268,7 +262,7 @@ def biomass(
         figure.year_axis(rows.index),
     )
     label = quantity_labels(fit.stock.unit)[quantity]
-    chart = layers.band_and_line(every_year(rows), x, layers.value_axis(label, top), top=top)
+    chart = layers.band_and_line(layers.every_year(rows), x, layers.value_axis(label, top), top=top)
     chart += layers.reference_line(target)
     if known is not None:
         chart += layers.dots(known.rename("truth").reset_index(), x, "truth")

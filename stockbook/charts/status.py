@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.production import drawable, every_year, require_status, star_note
+from stockbook.charts.production import drawable, require_status, star_note
 from stockbook.charts.tooltips import INTERVAL, told
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import YEAR
@@ -133,7 +133,7 @@ def overlaid(paths: dict[str, pd.DataFrame]) -> Any:
     charts = []
     for key, title in _RATIOS.items():
         frame = pd.concat(
-            every_year(path.loc[key]).assign(series=name) for name, path in paths.items()
+            layers.every_year(path.loc[key]).assign(series=name) for name, path in paths.items()
         )
         lines = layers.labelled_lines(
             frame, figure.year_axis(frame["year"]), layers.value_axis(title), list(paths)
