@@ -21,7 +21,7 @@ def level_axis(levels: Sequence[str], title: str, width: int) -> alt.X:
 
 
 def by_time(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X]:
-    """A frame with a `time` column, and its axis. Missing years get a row, to break the lines."""
+    """A frame with its `year` or `level`, and its axis. Missing years get a row, to break lines."""
     if frame.index.name != "year":
         axis = level_axis(list(frame.index), str(say("Period")), figure.WIDTH)
         return frame.assign(level=frame.index), axis

@@ -14,8 +14,6 @@ from stockbook.core.symbols import index_label
 from stockbook.indices import CombinedIndex
 from stockbook.indices.combining import SCENARIO_LABELS
 
-__all__ = ["combined_index", "combined_scenarios"]
-
 
 def _checked(combined: Any) -> CombinedIndex:
     return instance_of("combined", combined, CombinedIndex, "sb.combine_indices(indices)")

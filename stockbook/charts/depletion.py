@@ -20,8 +20,6 @@ from stockbook.depletion.bayes.result import BayesDepletion
 from stockbook.depletion.classical import DepletionFit
 from stockbook.depletion.labels import with_unit
 
-__all__ = ["depletion_curve", "depletion_numbers", "depletion_risk"]
-
 
 def _abundance(unit: str) -> Text:
     biomass = with_unit(say("Biomass"), unit)
@@ -144,9 +142,8 @@ def _projected_numbers(projection: SeasonProjection) -> Figure:
     x, known = _step_axis(rows["step"], projection.time_step), int((~rows["projected"]).sum())
     top = layers.ceiling(rows, projection.limit or 0.0)
     unit = projection.unit
-    chart = _band(rows[:known], x, top, unit) + _band(
-        rows[known - 1 :], x, top, unit, figure.VERMILION
-    )
+    chart = _band(rows[:known], x, top, unit)
+    chart += _band(rows[known - 1 :], x, top, unit, figure.VERMILION)
     limit: Text | str = ""
     if projection.limit is not None:
         chart += layers.reference_line(projection.limit)
@@ -164,8 +161,7 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
     """The chance that escapement falls below the limit, against the catch still to be taken."""
     instance_of("projection", projection, SeasonProjection, "fit.project(plan, limit=...)")
     across = projection._catch_label(say("Catch still to take"))
-    x = alt.X("catch:Q", title=str(across))
-    x = x.axis(_count_axis(grid=False))
+    x = alt.X("catch:Q", title=str(across), axis=_count_axis(grid=False))
     y = alt.Y("probability:Q", title=str(say("Risk")), scale=alt.Scale(domain=[0, 1]))
     y = y.axis(format="%")
     planned = (projection.plan["planned"].sum(), projection.probability, str(say("Plan")))
@@ -184,7 +180,7 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
             x=x,
             y=y,
             color=figure.series_colour(names),
-            shape=alt.Shape("series:N", title=None, scale=alt.Scale(domain=names)),
+            shape=layers.shape_key(names),
         ),
     )
     caption = say(

@@ -7,14 +7,12 @@ import numpy as np
 import pandas as pd
 
 from stockbook.charts import figure, layers
-from stockbook.charts.depletion_seasons import cut_short, intervals, season_axis
+from stockbook.charts.depletion_seasons import cut_short, intervals, side_by_side
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of
 from stockbook.core.language import say
 from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval
 from stockbook.depletion.forecast.result import SeasonForecast
-
-__all__ = ["depletion_forecast", "depletion_links"]
 
 
 def _checked(forecast: Any) -> SeasonForecast:
@@ -32,13 +30,8 @@ def depletion_forecast(forecast: SeasonForecast) -> Figure:
         ),
     }
     rows, top = cut_short(pd.concat(series, names=["series", "season"]).reset_index())
-    chart = intervals(
-        rows,
-        layers.value_axis(forecast._labels()["N1"], top).axis(format="~s"),
-        x=season_axis([*fitted.index, coming]),
-        xOffset=alt.XOffset("series:N", scale=alt.Scale(domain=list(series))),
-        color=figure.series_colour(list(series)),
-    )
+    y = layers.value_axis(forecast._labels()["N1"], top).axis(format="~s")
+    chart = side_by_side(rows, y, [*fitted.index, coming], list(series))
     caption = say(
         "{title}. Recruitment as estimated, and as forecast from earlier seasons only, with 95% "
         "intervals. +1 is the next season.",

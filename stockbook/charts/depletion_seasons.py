@@ -24,14 +24,6 @@ from stockbook.depletion.labels import (
 )
 from stockbook.depletion.simulation import Simulation
 
-__all__ = [
-    "depletion_environment",
-    "depletion_exploitation",
-    "depletion_lags",
-    "depletion_ratios",
-    "depletion_recruitment",
-]
-
 Fit = BayesDepletion | DepletionFit
 Fits = Fit | Sequence[Fit] | Mapping[str, Fit]
 
@@ -56,13 +48,11 @@ def _named(fits: Fits) -> dict[str, Fit]:
 
 def intervals(rows: pd.DataFrame, y: alt.Y, **channels: Any) -> Any:
     """Estimates on their 95% intervals. Those of weak seasons are hollow."""
-    lower = y.copy()
-    lower["shorthand"] = "lower:Q"
     weak = rows.get("weak", pd.Series(False, rows.index))
     bars = figure.base(rows).mark_rule(clip=True, strokeWidth=1.2)
     point: dict[str, Any] = {"size": 30, "opacity": 1, "clip": True}
     return alt.layer(
-        bars.encode(y=lower, y2="upper:Q", **channels),
+        bars.encode(y=layers.lower_end(y), y2="upper:Q", **channels),
         figure.base(rows[~weak]).mark_point(filled=True, **point).encode(y=y, **channels),
         figure.base(rows[weak]).mark_point(fill="white", **point).encode(y=y, **channels),
     )
@@ -74,12 +64,22 @@ def cut_short(rows: pd.DataFrame, *shown: Any) -> tuple[pd.DataFrame, float]:
     return figure.clipped(rows, ["upper"], None, 2 * top), top
 
 
-def season_axis(labels: list[str]) -> alt.X:
+def _season_axis(labels: list[str]) -> alt.X:
     """Seasons in their order, tilted if their names are long."""
     tilt = -45 if sum(map(len, labels)) > 60 else 0
     return alt.X("season:N", title=str(SEASON), scale=alt.Scale(domain=labels)).axis(
         labelAngle=tilt
     )
+
+
+def side_by_side(
+    rows: pd.DataFrame, y: alt.Y, seasons: list[str], names: list[str], **legend: Any
+) -> Any:
+    """By season, the `intervals` of each series."""
+    offset = alt.XOffset("series:N", scale=alt.Scale(domain=names))
+    colour = figure.series_colour(names)
+    colour = colour.legend(**legend) if legend else colour
+    return intervals(rows, y, x=_season_axis(seasons), xOffset=offset, color=colour)
 
 
 def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) -> Figure:
@@ -102,16 +102,13 @@ def _by_season(fits: Fits, quantity: str, truth: Simulation | None, style: str) 
         table = instance_of("truth", truth, Simulation, "sb.depletion.example_seasons()").truth
         true = table[one_of("quantity", quantity, table)].reindex(labels).to_frame("estimate")
     rows, top = cut_short(rows.dropna(subset="estimate"), true["estimate"])
-    x = season_axis(labels)
     y = layers.value_axis(title, top).axis(format=style)
-    offset = alt.XOffset("series:N", scale=alt.Scale(domain=names))
-    colour = figure.series_colour(names).legend(columns=2)
-    chart = intervals(rows, y, x=x, xOffset=offset, color=colour)
+    chart = side_by_side(rows, y, labels, names, columns=2)
     remarks: list[Text] = []
     if truth is not None:
         ticks = figure.base(true.reset_index()).mark_tick(color=figure.INK, size=16, opacity=1)
         tooltip = told((SEASON, "season"), (say("True value"), "estimate", style))
-        chart += ticks.encode(x=x, y=y, tooltip=tooltip)
+        chart += ticks.encode(x=_season_axis(labels), y=y, tooltip=tooltip)
         remarks.append(say(" Black dashes are the truth."))
     if rows["weak"].any():
         remarks.append(say(" Hollow points are seasons with too little depletion."))
@@ -153,13 +150,8 @@ def depletion_ratios(fit: BayesDepletion, *, limit_share: float | None = 0.4) ->
         str(QUANTITY_LABELS[key]): fit.by_season(key) for key in ("escapement_share", "depletion")
     }
     rows, top = cut_short(pd.concat(ratios, names=["series"]).reset_index(), limit_share or 0.0)
-    chart = intervals(
-        rows,
-        layers.value_axis(say("Share left"), top).axis(format=".0%"),
-        x=season_axis(fit.seasons.labels),
-        xOffset=alt.XOffset("series:N", scale=alt.Scale(domain=list(ratios))),
-        color=figure.series_colour(list(ratios)),
-    )
+    y = layers.value_axis(say("Share left"), top).axis(format=".0%")
+    chart = side_by_side(rows, y, fit.seasons.labels, list(ratios))
     limit: Text | str = ""
     if limit_share is not None:
         chart += layers.reference_line(real_number("limit_share", limit_share, above=0, below=1))

@@ -13,8 +13,6 @@ from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.depletion.labels import QUANTITY_LABELS
 from stockbook.depletion.study import Study
 
-__all__ = ["depletion_study", "depletion_study_scores"]
-
 _ROW_HEIGHT = 20
 
 
@@ -44,10 +42,8 @@ def depletion_study(study: Study, *, quantity: str = "N1") -> Figure:
     base = figure.base(rows.reset_index()).encode(
         y=_scenario_axis(names), yOffset="replicate:O", color=figure.series_colour(outcomes)
     )
-    lower = x.copy()
-    lower["shorthand"] = "lower:Q"
     chart = alt.layer(
-        base.mark_rule(opacity=0.6).encode(x=lower, x2="upper:Q"),
+        base.mark_rule(opacity=0.6).encode(x=layers.lower_end(x), x2="upper:Q"),
         base.mark_circle(size=14, opacity=1).encode(x=x),
         layers.reference_line(1, "x"),
     )

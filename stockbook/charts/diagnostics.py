@@ -17,8 +17,6 @@ from stockbook.production.diagnostics.result import Diagnostic
 from stockbook.production.diagnostics.retrospective import Retrospective
 from stockbook.production.equilibrium.environment import CovariateScreen
 
-__all__ = ["covariate_screen", "diagnostic", "hindcast", "retrospective"]
-
 
 def _stems(frame: pd.DataFrame, field: str, title: Text, limit: float) -> Any:
     """By index, a stem from zero for each year's value, and a dashed line at `limit`."""

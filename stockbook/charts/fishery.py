@@ -14,8 +14,6 @@ from stockbook.core.language import Text, number, say
 from stockbook.data.fishery import LEVEL_LABELS
 from stockbook.indices import CatchAllocation, FisheryDescription, LengthFrequencies
 
-__all__ = ["fishery_by_level", "fishery_by_year", "fishery_lengths", "fishery_species"]
-
 _MOST_SERIES = 12
 _EXTRA_COLOURS = ["#332288", "#999933", "#882255", "#DDCC77", "#cccccc"]
 
@@ -41,7 +39,7 @@ def _largest(wide: pd.DataFrame) -> pd.DataFrame:
 
 def _stacked_bars(wide: pd.DataFrame, title: Text) -> alt.Chart:
     long, x, names = layers.stacked_series(wide)
-    colours = alt.Scale(domain=names, range=[*figure.PALETTE, *_EXTRA_COLOURS][: len(names)])
+    colour = layers.colour_key(names, [*figure.PALETTE, *_EXTRA_COLOURS][: len(names)])
     width = 0.8 * figure.WIDTH / (long["year"].nunique() + 0.2)
     return (
         figure.base(long.assign(order=long["series"].map(names.index)))
@@ -49,9 +47,7 @@ def _stacked_bars(wide: pd.DataFrame, title: Text) -> alt.Chart:
         .encode(
             x=x,
             y=alt.Y("value:Q", title=str(title), stack="zero"),
-            color=alt.Color("series:N", title=None, scale=colours).legend(
-                columns=4, labelLimit=130
-            ),
+            color=colour.legend(columns=4, labelLimit=130),
             order="order:Q",
         )
     )
@@ -62,13 +58,10 @@ def fishery_by_year(fishery: FisheryDescription, quantity: str = "catch") -> Fig
     wide = _checked(fishery).by_year(quantity).rename(columns=_shown)
     title = fishery._labels()[quantity]
     if quantity == "cpue":
-        label = say("The number of levels")
-        whole_number(str(label), wide.shape[1], 1, 50)
-    chart = (
-        layers.series_lines(wide, title)
-        if quantity == "cpue"
-        else _stacked_bars(_largest(wide), title)
-    )
+        whole_number(str(say("The number of levels")), wide.shape[1], 1, 50)
+        chart = layers.series_lines(wide, title)
+    else:
+        chart = _stacked_bars(_largest(wide), title)
     caption = say("{what} by year and {by}.", what=title, by=fishery.by)
     return figure.finish(chart, caption, fishery)
 
@@ -131,7 +124,7 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
     }
     rows = pd.concat([bars, rules]) if marks else bars
     x_title = str(say("Length ({unit})", unit=lengths.unit))
-    layers = [
+    parts = [
         alt.Chart()
         .mark_rect(stroke="white", strokeWidth=0.3)
         .encode(
@@ -142,19 +135,18 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
         )
     ]
     if marks:
-        colours = alt.Scale(domain=list(marks), range=[figure.VERMILION, figure.INK])
         lines = (
             alt.Chart()
             .mark_rule(strokeWidth=1.5)
             .encode(
                 x=alt.X("size:Q", title=x_title),
-                color=alt.Color("series:N", title=None, scale=colours),
+                color=layers.colour_key(list(marks), [figure.VERMILION, figure.INK]),
                 strokeDash=figure.series_dash(list(marks)),
             )
         )
-        layers.append(lines)
+        parts.append(lines)
     columns = 1 if len(titles) == 1 else 2 if len(titles) <= 4 else 3
-    panel = alt.layer(*layers).properties(
+    panel = alt.layer(*parts).properties(
         width=figure.WIDTH // columns - 10, height=240 // columns + 10
     )
     order = {level: place for place, level in enumerate(counts)}

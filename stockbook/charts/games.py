@@ -38,15 +38,11 @@ def _data(game: Game) -> tuple[Any, Text]:
     charts = [catches, index + layers.dots(seen, x, "index")]
     words = say("Catches, with yours in orange, and the index.")
     if game.trajectory["estimate"].notna().any():
-        charts += [_estimated(game.trajectory.loc[key], label, x) for key, label in RATIOS.items()]
+        for key, label in RATIOS.items():
+            band = layers.band_from_zero(game.trajectory.loc[key].reset_index(), x, label, 1)
+            charts.append(band + layers.reference_line(1))
         words = say("{words} Below, the latest assessment, with 95% intervals.", words=words)
     return layers.panels(charts, height=105), words
-
-
-def _estimated(rows: pd.DataFrame, label: Text, x: Any, *shown: Any) -> Any:
-    top = layers.ceiling(rows, 1, *shown)
-    y = layers.value_axis(label, top)
-    return layers.band_and_line(rows.reset_index(), x, y, top=top) + layers.reference_line(1)
 
 
 def _truth(game: Game) -> tuple[Any, Text]:

@@ -12,6 +12,7 @@ from stockbook.charts.axes import by_time, level_axis, log_ticks
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, say, sentences
+from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.indices import DeltaGlm, StepSelection
 from stockbook.indices.glm.checks import named_times
 from stockbook.indices.glm.parts import PART_LABELS
@@ -27,12 +28,9 @@ def checked_glm(glm: Any) -> DeltaGlm:
     return instance_of("glm", glm, DeltaGlm, "sb.delta_glm(hauls, formula)")
 
 
-def _reference_line(height: float) -> alt.Chart:
-    return (
-        figure.base(pd.DataFrame({"y": [height]}))
-        .mark_rule(color=figure.GREY, aria=False)
-        .encode(y="y:Q")
-    )
+def _grey_line(height: float) -> alt.Chart:
+    line = figure.base(pd.DataFrame({"y": [height]}))
+    return line.mark_rule(color=figure.GREY, aria=False).encode(y="y:Q")
 
 
 def glm_residuals(glm: DeltaGlm) -> Figure:
@@ -66,7 +64,7 @@ def glm_residuals(glm: DeltaGlm) -> Figure:
         )
         points = figure.base(quantiles).mark_circle(size=14, opacity=0.8).encode(x=normal, y=y)
         panels += [
-            alt.layer(cloud, _reference_line(0)),
+            alt.layer(cloud, _grey_line(0)),
             alt.layer(diagonal.encode(x=normal, y=alt.Y("expected:Q", title=str(title))), points),
         ]
     caption = say(
@@ -89,7 +87,7 @@ def glm_effects(glm: DeltaGlm, term: str | None = None) -> Figure:
     for name in terms if term is None else [one_of("term", term, terms)]:
         panels = []
         for part, frame in effects[effects["term"] == name].groupby("part", sort=False):
-            shown = figure.clipped(frame, ["estimate", "lower", "upper"], 1e-4, 1e4)
+            shown = figure.clipped(frame, INTERVAL_COLUMNS, 1e-4, 1e4)
             panels.append(_effect_panel(shown, name, titles[str(part)]))
         rows.append(alt.hconcat(*panels))
     caption = say("Effects, as multipliers of the average level, with 95% intervals.")
@@ -111,7 +109,7 @@ def _effect_panel(frame: pd.DataFrame, name: str, title: Text) -> Any:
         interval = data.mark_rule(color=figure.BLUE)
         middle = data.mark_circle(size=30 if len(frame) < 40 else 8, opacity=1)
     marks = [interval.encode(y=y("lower"), y2="upper:Q"), middle.encode(y=y("estimate"))]
-    return alt.layer(*marks, _reference_line(1)).properties(width=_HALF_WIDTH, height=120)
+    return alt.layer(*marks, _grey_line(1)).properties(width=_HALF_WIDTH, height=120)
 
 
 def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
@@ -128,8 +126,7 @@ def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
     for name in names:
         table, panels = every.loc[name], []
         for quantity, title in titles.items():
-            frame = table[[quantity, f"{quantity}_lower", f"{quantity}_upper"]]
-            frame = frame.set_axis(["estimate", "lower", "upper"], axis=1).reset_index()
+            frame = layers.as_estimate(table, quantity)[INTERVAL_COLUMNS].reset_index()
             top = 1 if quantity == "presence" else layers.ceiling(frame)
             y = layers.value_axis(title, top).axis(tickCount=5)
             data = figure.base(frame).encode(x=level_axis(list(frame["level"]), name, _HALF_WIDTH))

@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from stockbook.charts import figure
+from stockbook.charts import figure, layers
 from stockbook.charts.axes import level_axis, log_ticks
 from stockbook.charts.figure import Figure
 from stockbook.charts.glm import checked_glm
@@ -16,8 +16,6 @@ from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.language import percent, say
 from stockbook.indices import DeltaGlm, StepSelection
 from stockbook.indices.formulas.sample import Sample
-
-__all__ = ["glm_histogram", "glm_interaction", "glm_sampling"]
 
 _HAULS = say("Hauls")
 _MOST_CELLS = 5_000
@@ -74,7 +72,6 @@ def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) 
             | {"count": np.r_[present, n - present]}
         )
         width = figure.WIDTH if len(names) == 1 else 250
-        colours = alt.Scale(domain=outcomes, range=[figure.BLUE, "#cccccc"])
         panel = (
             figure.base(counts)
             .mark_bar()
@@ -82,7 +79,7 @@ def glm_sampling(glm: DeltaGlm | StepSelection, factor: Hashable | None = None) 
                 x=level_axis(levels, name, width),
                 y=alt.Y("low:Q", title=str(_HAULS)),
                 y2="high:Q",
-                color=alt.Color("series:N", title=None, scale=colours),
+                color=layers.colour_key(outcomes, [figure.BLUE, "#cccccc"]),
                 tooltip=told(("", "series"), (name, "level"), (_HAULS, "count")),
             )
         )
@@ -101,15 +98,12 @@ def glm_interaction(glm: DeltaGlm | StepSelection, first: Hashable, second: Hash
     second = one_of("second", str(second), [name for name in sample.factors if name != first])
     term = (sample.factors[first], sample.factors[second])
     along, lines = (list(sample.variables[place].levels) for place in term)
-    label = say("The number of cells")
-    whole_number(str(label), len(along) * len(lines), 1, _MOST_CELLS)
+    whole_number(str(say("The number of cells")), len(along) * len(lines), 1, _MOST_CELLS)
     cells = pd.MultiIndex.from_product([along, lines], names=["level", "series"]).to_frame(False)
     n, positives = sample.tally(term, sample.n), sample.tally(term, sample.n_positive)
     with np.errstate(invalid="ignore"):
-        share, typical = (
-            positives / n,
-            np.exp(sample.tally(term, sample.total_log_cpue) / positives),
-        )
+        share = positives / n
+        typical = np.exp(sample.tally(term, sample.total_log_cpue) / positives)
     views = [
         (share, say("Share of positive hauls"), "linear"),
         (typical, say("Geometric mean CPUE"), "log"),

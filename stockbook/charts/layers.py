@@ -1,6 +1,6 @@
 """Layers that many charts are made of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import altair as alt
@@ -11,7 +11,7 @@ from stockbook.charts import figure
 from stockbook.charts.axes import by_time
 from stockbook.core.language import Text
 
-HALF_WIDTH = 240
+_HALF_WIDTH = 240
 
 
 def value_axis(title: Text | str, top: float | None = None, field: str = "estimate") -> alt.Y:
@@ -27,15 +27,33 @@ def ceiling(frame: pd.DataFrame, *shown: Any) -> float:
     return 1.05 * max(highest, min(2.5 * highest, float(np.nan_to_num(frame["upper"].max()))))
 
 
+def lower_end(axis: Any) -> Any:
+    """The same axis, for the `lower` end of an interval."""
+    lower = axis.copy()
+    lower["shorthand"] = "lower:Q"
+    return lower
+
+
+def as_estimate(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """With the column `name`, its `_lower` and its `_upper` as `estimate`, `lower` and `upper`."""
+    ends = {name: "estimate", f"{name}_lower": "lower", f"{name}_upper": "upper"}
+    return frame.rename(columns=ends)
+
+
 def band_and_line(
     frame: pd.DataFrame, x: alt.X, y: alt.Y, colour: str = figure.BLUE, top: float = np.inf
 ) -> Any:
     """`estimate` as a line over its 95% band."""
     chart = figure.base(figure.clipped(frame, ["upper"], None, 2 * top)).encode(x=x)
-    lower = y.copy()
-    lower["shorthand"] = "lower:Q"
-    band = chart.mark_area(opacity=0.2, color=colour, clip=True).encode(y=lower, y2="upper:Q")
-    return band + chart.mark_line(color=colour, strokeWidth=2, clip=True).encode(y=y)
+    band = chart.mark_area(opacity=0.2, color=colour, clip=True)
+    line = chart.mark_line(color=colour, strokeWidth=2, clip=True)
+    return band.encode(y=lower_end(y), y2="upper:Q") + line.encode(y=y)
+
+
+def band_from_zero(frame: pd.DataFrame, x: alt.X, title: Text | str, *shown: Any) -> Any:
+    """`band_and_line`, on an axis from zero that also has room for the values `shown`."""
+    top = ceiling(frame, *shown)
+    return band_and_line(frame, x, value_axis(title, top), top=top)
 
 
 def reference_line(value: float, channel: str = "y") -> alt.Chart:
@@ -69,6 +87,21 @@ def dated_path(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> Any:
     )
 
 
+def colour_key(names: Sequence[str], colours: Sequence[str]) -> alt.Color:
+    """Each `series` in the colour given for it."""
+    return figure.series_colour(names).scale(domain=list(names), range=list(colours))
+
+
+def shape_key(names: Sequence[str]) -> alt.Shape:
+    """One shape by name, so that points survive a black-and-white printer."""
+    return alt.Shape("series:N", title=None, scale=alt.Scale(domain=list(names)))
+
+
+def series_fill(names: Sequence[str]) -> alt.Fill:
+    """The colours of `figure.series_colour`, for marks that add nothing to its legend."""
+    return alt.Fill("series:N", scale=figure.series_colour(names)["scale"], legend=None)
+
+
 def labelled_lines(frame: pd.DataFrame, x: alt.X, y: alt.Y, names: Sequence[str]) -> alt.Chart:
     """One line a `series`, told apart by colour and dash."""
     legend = alt.Legend(columns=1 if max(map(len, names)) > 32 else 2 if len(names) > 4 else 4)
@@ -88,7 +121,7 @@ def panels(charts: Sequence[Any], *, columns: int = 2, height: int = 150) -> Any
     """Small charts in rows. A single one gets the full size."""
     if len(charts) == 1:
         return alt.vconcat(charts[0])
-    width = {1: figure.WIDTH, 2: HALF_WIDTH, 3: 150}[columns]
+    width = {1: figure.WIDTH, 2: _HALF_WIDTH, 3: 150}[columns]
     columns = 2 if (len(charts), columns) == (4, 3) else columns  # a square, not three and one
     sized = [chart.properties(width=width, height=height) for chart in charts]
     return alt.concat(*sized, columns=columns)
@@ -98,6 +131,11 @@ def every_year(frame: pd.DataFrame) -> pd.DataFrame:
     """A frame by year with a row for each gap, so that lines break there."""
     years = pd.RangeIndex(frame.index.min(), frame.index.max() + 1, name="year")
     return frame.reindex(years).reset_index()
+
+
+def yearly_series(frames: Iterable[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
+    """Frames by year, one under the other, each with its gaps and its name as `series`."""
+    return pd.concat(every_year(frame).assign(series=name) for name, frame in frames)
 
 
 def stacked_series(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X, list[str]]:
@@ -125,5 +163,4 @@ def series_lines(
     lines = shared.mark_line().encode(
         color=colour.legend(legend), strokeDash=figure.series_dash(names).legend(legend)
     )
-    fill = alt.Fill("series:N", scale=colour["scale"], legend=None)
-    return alt.layer(lines, shared.mark_circle(size=22, opacity=1).encode(fill=fill))
+    return alt.layer(lines, shared.mark_circle(size=22, opacity=1).encode(fill=series_fill(names)))

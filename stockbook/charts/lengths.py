@@ -124,8 +124,9 @@ def length_cohorts(cohorts: Cohorts) -> Figure:
     key = str(cohorts.classes.index.name)
     x = _axis(key, AGE if key == "age" else say("Lower edge (cm)"))
     titles = {"N": say("Number at the start"), "F": LABELS["F"]}
+    classes = cohorts.classes.reset_index()
     charts = [
-        interval_band(cohorts.classes.reset_index(), name, x, title)
+        layers.band_from_zero(layers.as_estimate(classes, name), x, title)
         for name, title in titles.items()
     ]
     charts[1] += layers.reference_line(cohorts.life.central(["M"])["M"])
@@ -133,14 +134,6 @@ def length_cohorts(cohorts: Cohorts) -> Figure:
         "Numbers and fishing mortality by class, with 95% intervals. The dashed line is M."
     )
     return figure.finish(layers.panels(charts, height=190), caption, cohorts)
-
-
-def interval_band(frame: pd.DataFrame, name: str, x: alt.X, title: Text, *shown: float) -> Any:
-    """The column `name` over the band of its `_lower` and `_upper`."""
-    ends = {name: "estimate", f"{name}_lower": "lower", f"{name}_upper": "upper"}
-    rows = frame.rename(columns=ends)
-    top = layers.ceiling(rows, *shown)
-    return layers.band_and_line(rows, x, layers.value_axis(title, top), top=top)
 
 
 def length_trend(fit: YearlyResult, quantity: str | None = None) -> Figure:
@@ -160,10 +153,8 @@ def length_trend(fit: YearlyResult, quantity: str | None = None) -> Figure:
         label=label,
         lines=say(" Dashes mark the reference points.") if levels else "",
     )
-    drawn = alt.layer(dots, bars, *map(layers.reference_line, levels)).properties(
-        width=figure.WIDTH
-    )
-    return figure.finish(drawn, caption, fit)
+    drawn = alt.layer(dots, bars, *map(layers.reference_line, levels))
+    return figure.finish(drawn.properties(width=figure.WIDTH), caption, fit)
 
 
 def length_lights(fit: Indicators) -> Figure:
@@ -229,9 +220,7 @@ def length_drivers(fit: LengthResult, quantity: str | None = None) -> Figure:
             x=alt.X("low:Q", title=str(label)).scale(zero=False),
             x2="high:Q",
             y=alt.Y("name:N", title=None, sort=None).axis(labelLimit=200),
-            color=alt.Color("series:N", title=None).scale(
-                domain=names, range=[figure.BLUE, figure.ORANGE]
-            ),
+            color=layers.colour_key(names, [figure.BLUE, figure.ORANGE]),
         )
     )
     caption = say(

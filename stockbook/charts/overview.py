@@ -9,12 +9,10 @@ from altair.utils.schemapi import debug_mode
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.status import kobe_frame
+from stockbook.charts.status import RATIOS, kobe_frame
 from stockbook.core.language import Text, say
 from stockbook.core.result import INTERVAL_COLUMNS
-from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS
 
-_RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 _HEIGHT = 112
 
 
@@ -26,8 +24,8 @@ def overview(history: Mapping[str, Any], title: str) -> Figure:
     with debug_mode(False):
         charts = [_catch(history, width)]
         if has_status:
-            paths = {key: _frame(history[key], *INTERVAL_COLUMNS) for key in _RATIOS}
-            charts += [_ratio(paths[key], label) for key, label in _RATIOS.items()]
+            paths = {key: _frame(history[key], *INTERVAL_COLUMNS) for key in RATIOS}
+            charts += [_ratio(paths[key], label) for key, label in RATIOS.items()]
             charts.append(_kobe(paths, history["cloud"]))
         elif history["indices"]:
             charts.append(_indices(history["indices"]))
@@ -83,10 +81,9 @@ def _ratio(path: pd.DataFrame, label: Text) -> Any:
 def _kobe(paths: Mapping[str, pd.DataFrame], cloud: list[Any]) -> Any:
     estimates = {key: path.set_index("year")["estimate"] for key, path in paths.items()}
     path = pd.DataFrame(estimates).dropna().reset_index()
-    draws = pd.DataFrame(cloud, columns=list(_RATIOS), dtype=float)
-    reach = draws.quantile([0.9]).clip(upper=2 * path[list(_RATIOS)].max(), axis=1)
-    names = {key: str(name) for key, name in QUADRANTS.items()}
-    background, x, y = kobe_frame(pd.concat([path, reach]), names)
+    draws = pd.DataFrame(cloud, columns=list(RATIOS), dtype=float)
+    reach = draws.quantile([0.9]).clip(upper=2 * path[list(RATIOS)].max(), axis=1)
+    background, x, y = kobe_frame(pd.concat([path, reach]))
     points = figure.base(draws).mark_circle(size=7, opacity=0.3, color=figure.BLUE, clip=True)
     line = figure.base(path).mark_line(color=figure.INK, strokeWidth=1, clip=True)
     last = figure.base(path.tail(1)).mark_point(
@@ -97,9 +94,8 @@ def _kobe(paths: Mapping[str, pd.DataFrame], cloud: list[Any]) -> Any:
 
 
 def _indices(indices: Mapping[str, Any]) -> Any:
-    frame = pd.concat(
-        layers.every_year(_frame(rows, "estimate").set_index("year")).assign(series=name)
-        for name, rows in indices.items()
+    frame = layers.yearly_series(
+        (name, _frame(rows, "estimate").set_index("year")) for name, rows in indices.items()
     )
     chart = figure.base(frame).mark_line(point={"size": 14}, strokeWidth=1.5)
     title = say("Index over its mean")

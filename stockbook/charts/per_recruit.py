@@ -8,10 +8,10 @@ import pandas as pd
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.lengths import interval_band
 from stockbook.charts.tooltips import told
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import format_number, refusal, say, to_type
+from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.lengths.per_recruit.result import EFFORT, FIRST_CAPTURE, YieldPerRecruit
 
 _BANDS = ["#f7fbff", "#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#4292c6", "#2171b5", "#08519c"]
@@ -26,7 +26,10 @@ def yield_curve(fit: YieldPerRecruit) -> Figure:
     curve, labels = _checked(fit).curve.reset_index(), fit._labels()
     x = alt.X("effort:Q", title=str(EFFORT))
     second = "SPR" if "SPR" in curve else "B_R"
-    left, right = (interval_band(curve, name, x, labels[name]) for name in ("Y_R", second))
+    left, right = (
+        layers.band_from_zero(layers.as_estimate(curve, name), x, labels[name])
+        for name in ("Y_R", second)
+    )
     efforts = fit.estimates["estimate"]
     points = pd.DataFrame({"effort": efforts[["mf_01", "mf_max"]]})
     points["name"] = [str(labels[name]) for name in ("F_01", "F_max")]
@@ -113,11 +116,10 @@ def yield_transition(fit: YieldPerRecruit) -> Figure:
                 panel="Set {any_control}.",
             ),
         )
-    rows = fit.transition.set_axis(["estimate", "lower", "upper"], axis=1).reset_index()
+    rows = fit.transition.set_axis(INTERVAL_COLUMNS, axis=1).reset_index()
     x = alt.X("years_after:Q", title=str(say("Year after the change")))
     y = alt.Y("estimate:Q", title=str(say("Change in yield (%)")))
-    chart = layers.band_and_line(rows, x.scale(zero=False, nice=False), y) + layers.reference_line(
-        0
-    )
+    chart = layers.band_and_line(rows, x.scale(zero=False, nice=False), y)
+    chart += layers.reference_line(0)
     caption = say("Change in yield with {change}, and its 95% interval.", change=fit._change())
     return figure.finish(chart, caption, fit)

@@ -19,8 +19,6 @@ from stockbook.core.priors import Fixed, Prior, Uniform, given_priors
 from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval
 from stockbook.core.symbols import symbol
 
-__all__ = ["joint", "prior_densities", "prior_posterior", "traces"]
-
 _MOST_PANELS = 12
 _BINS = 72
 _PRIOR, _POSTERIOR = say("Prior", context="chart legend"), say("Posterior")
@@ -39,9 +37,8 @@ def _chosen_draws(fit: Any, parameters: Sequence[str] | None) -> dict[str, np.nd
         name: v for name, v in fit._parameter_draws().items() if np.ndim(v) == 2 and np.ptp(v) > 0
     }
     if parameters is None:
-        parameters = [name for name in fit.priors if name in draws][:_MOST_PANELS] or list(draws)[
-            :1
-        ]
+        with_priors = [name for name in fit.priors if name in draws]
+        parameters = with_priors[:_MOST_PANELS] or list(draws)[:1]
     names = [parameters] if isinstance(parameters, str) else parameters
     return {name: draws[one_of("parameters", name, draws)] for name in names}
 

@@ -22,24 +22,15 @@ from stockbook.production.observations import checked_stock
 from stockbook.production.result import ProductionFit, require_indices
 from stockbook.production.shapes import known_shape, shape_name
 
-__all__ = [
-    "biomass",
-    "catch_against_msy",
-    "catch_index",
-    "equilibrium",
-    "observed_fitted",
-    "production_curves",
-]
 
-
-def checked_fit(fit: Any) -> ProductionFit:
+def _checked(fit: Any) -> ProductionFit:
     """`fit`, if it is a production fit of any kind."""
     return instance_of("fit", fit, ProductionFit, "sb.fit_fox(stock), sb.bayes_fox(stock)")
 
 
 def require_status(fit: Any) -> ProductionFit:
     """`fit`, if it has an MSY to measure the stock against."""
-    if np.isnan(checked_fit(fit).summary().loc["MSY", "estimate"]):
+    if np.isnan(_checked(fit).summary().loc["MSY", "estimate"]):
         raise refusal(
             "This fit has no MSY, so there is no status to draw.", "Its checks give the reason."
         )
@@ -107,14 +98,12 @@ def catch_index(stock: Stock) -> Figure:
         several = stock.index.shape[1] > 1
         shown = stock.index / stock.index.mean() if several else stock.index
         names = [str(index_label(name)) for name in shown]
-        frame = pd.concat(
-            layers.every_year(values.to_frame("estimate")).assign(series=name)
-            for name, (_, values) in zip(names, shown.items(), strict=True)
-        )
+        columns = (values.to_frame("estimate") for _, values in shown.items())
+        frame = layers.yearly_series(zip(names, columns, strict=True))
         title = say("Index over its mean") if several else say("Abundance index")
         colour = figure.series_colour(names) if several else alt.value(figure.BLUE)
         base = figure.base(frame).encode(x=x, y=layers.value_axis(title), color=colour)
-        shape = alt.Shape("series:N", title=None, scale=alt.Scale(domain=names))
+        shape = layers.shape_key(names)
         points = base.mark_point(filled=True, opacity=1, size=36)
         charts.append(base.mark_line() + (points.encode(shape=shape) if several else points))
         caption = say("{n}: catches and abundance index.", n=stock.name)
@@ -128,18 +117,17 @@ def index_panels(frame: pd.DataFrame) -> Any:
     charts = []
     for name, rows in frame.groupby(level="index", sort=False):
         rows = rows.droplevel("index")
-        top, x = layers.ceiling(rows, rows["observed"]), figure.year_axis(rows.index)
-        y = layers.value_axis(index_label(name), top)
-        charts.append(
-            layers.band_and_line(layers.every_year(rows), x, y, top=top)
-            + layers.dots(rows.reset_index(), x)
+        x = figure.year_axis(rows.index)
+        band = layers.band_from_zero(
+            layers.every_year(rows), x, index_label(name), rows["observed"]
         )
+        charts.append(band + layers.dots(rows.reset_index(), x))
     return layers.panels(charts)
 
 
 def observed_fitted(fit: ProductionFit) -> Figure:
     """Each index, observed and as the model fits it."""
-    correlations = checked_fit(fit).correlation()["correlation"]
+    correlations = _checked(fit).correlation()["correlation"]
     caption = say(
         "{title}. Observed index (points), and fitted index with its 95% interval (line and band). "
         "Their correlation: {r}.",
@@ -220,7 +208,7 @@ def equilibrium(fit: ProductionFit | Comparison | Mapping[str, ProductionFit]) -
     """
     if isinstance(fit, Comparison | Mapping):
         return _shared_equilibrium(fit if isinstance(fit, Comparison) else compare(fit))
-    history, curves = _history(checked_fit(fit)), fit.equilibrium()
+    history, curves = _history(_checked(fit)), fit.equilibrium()
     x = _multiplier_axis(float(curves.index.get_level_values("multiplier").max()))
     titles = _curve_titles(fit.stock.unit)
     charts = []
@@ -257,12 +245,9 @@ def biomass(
     }
     target = targets.get(quantity, 1.0)
     known = None if truth is None else truth[one_of("quantity", quantity, truth.columns)]
-    top, x = (
-        layers.ceiling(rows, target, [] if known is None else known),
-        figure.year_axis(rows.index),
-    )
-    label = quantity_labels(fit.stock.unit)[quantity]
-    chart = layers.band_and_line(layers.every_year(rows), x, layers.value_axis(label, top), top=top)
+    x, label = figure.year_axis(rows.index), quantity_labels(fit.stock.unit)[quantity]
+    shown = [target] if known is None else [target, known]
+    chart = layers.band_from_zero(layers.every_year(rows), x, label, *shown)
     chart += layers.reference_line(target)
     if known is not None:
         chart += layers.dots(known.rename("truth").reset_index(), x, "truth")

@@ -1,5 +1,6 @@
 """Stock status: the Kobe plot, comparisons of fits, and projections."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import altair as alt
@@ -12,34 +13,34 @@ from stockbook.charts.production import drawable, require_status, star_note
 from stockbook.charts.tooltips import INTERVAL, told
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import YEAR
-from stockbook.core.language import probability, say
+from stockbook.core.language import Text, probability, say
 from stockbook.management.projection import Projection
 from stockbook.production.diagnostics.comparison import Comparison
 from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS
 from stockbook.production.result import ProductionFit
 
-__all__ = ["comparison", "kobe", "kobe_matrix", "projection"]
-
 # The usual Kobe colours, pale enough to print, and each named in words as well.
 _TINTS = {"green": "#b5e3d3", "orange": "#fadfa8", "yellow": "#fbf7c4", "red": "#efb596"}
-_RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
+RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 _CLOUD = 400
 _GREEN = say("Probability of being in the green")
 
 
-def kobe_frame(points: pd.DataFrame, names: dict[str, str]) -> tuple[Any, alt.X, alt.Y]:
+def _ratio_axis(channel: Any, key: str, end: float) -> Any:
+    scale = alt.Scale(domain=[0, end], nice=False)
+    return channel(f"{key}:Q", title=str(RATIOS[key]), scale=scale).axis(grid=False, tickCount=5)
+
+
+def kobe_frame(
+    points: pd.DataFrame, names: Mapping[str, Text] = QUADRANTS
+) -> tuple[Any, alt.X, alt.Y]:
     """The four quadrants, wide enough for `points`, and their axes."""
-    right, top = (max(2.0, 1.12 * float(points[key].max())) for key in _RATIOS)
-    x = alt.X("B_Bmsy:Q", title=str(B_BMSY), scale=alt.Scale(domain=[0, right], nice=False)).axis(
-        grid=False, tickCount=5
-    )
-    y = alt.Y("F_Fmsy:Q", title=str(F_FMSY), scale=alt.Scale(domain=[0, top], nice=False)).axis(
-        grid=False, tickCount=5
-    )
+    right, top = (max(2.0, 1.12 * float(points[key].max())) for key in RATIOS)
+    x, y = _ratio_axis(alt.X, "B_Bmsy", right), _ratio_axis(alt.Y, "F_Fmsy", top)
     corners = {"red": (0, top), "orange": (right, top), "yellow": (0, 0), "green": (right, 0)}
     frame = pd.DataFrame(
-        [(*corners[key], 1, 1, names[key]) for key in corners],
-        columns=[*_RATIOS, "x2", "y2", "name"],
+        [(*corners[key], 1, 1, str(names[key])) for key in corners],
+        columns=[*RATIOS, "x2", "y2", "name"],
     )
     scale = alt.Scale(domain=list(frame["name"]), range=[_TINTS[key] for key in corners])
     legend = alt.Legend(
@@ -57,17 +58,13 @@ def kobe(fit: ProductionFit | Comparison) -> Figure:
     """A fit's path and the uncertainty of its status, or the status of each fit of a comparison."""
     if isinstance(fit, Comparison):
         return _shared_kobe(fit)
-    path = (
-        require_status(fit)
-        .trajectory()["estimate"]
-        .unstack("quantity")[list(_RATIOS)]
-        .reset_index()
-    )
-    draws = pd.DataFrame(dict(zip(_RATIOS, fit._status_draws(), strict=True)))
-    reach = draws.quantile([0.95]).clip(upper=3 * path[list(_RATIOS)].max(), axis=1)
+    estimates = require_status(fit).trajectory()["estimate"]
+    path = estimates.unstack("quantity")[list(RATIOS)].reset_index()
+    draws = pd.DataFrame(dict(zip(RATIOS, fit._status_draws(), strict=True)))
+    reach = draws.quantile([0.95]).clip(upper=3 * path[list(RATIOS)].max(), axis=1)
     chances = fit.kobe()
     names = {
-        key: str(say("{name}: {p}", name=name, p=probability(chances[key])))
+        key: say("{name}: {p}", name=name, p=probability(chances[key]))
         for key, name in QUADRANTS.items()
     }
     background, x, y = kobe_frame(pd.concat([path, reach]), names)
@@ -87,14 +84,14 @@ def kobe(fit: ProductionFit | Comparison) -> Figure:
 
 def _shared_kobe(fits: Comparison) -> Figure:
     drawn = drawable(fits)
-    rows = [fit.summary().loc[list(_RATIOS)].to_numpy().ravel() for fit in drawn.values()]
+    rows = [fit.summary().loc[list(RATIOS)].to_numpy().ravel() for fit in drawn.values()]
     frame = pd.DataFrame(rows, columns=["B_Bmsy", "left", "right", "F_Fmsy", "low", "high"])
     frame = figure.clipped(frame, list(frame), None, 1e3).assign(
         number=range(1, len(drawn) + 1),
         name=[f"{number}. {name}" for number, name in enumerate(drawn, start=1)],
         usable=[f.verdict != "fail" for f in drawn.values()],
     )
-    background, x, y = kobe_frame(frame, {key: str(name) for key, name in QUADRANTS.items()})
+    background, x, y = kobe_frame(frame)
     base = figure.base(frame)
     tooltip = told(
         ("", "name"),
@@ -131,13 +128,10 @@ def _shared_kobe(fits: Comparison) -> Figure:
 def overlaid(paths: dict[str, pd.DataFrame]) -> Any:
     """B/Bmsy and F/Fmsy of several trajectories, one line each."""
     charts = []
-    for key, title in _RATIOS.items():
-        frame = pd.concat(
-            layers.every_year(path.loc[key]).assign(series=name) for name, path in paths.items()
-        )
-        lines = layers.labelled_lines(
-            frame, figure.year_axis(frame["year"]), layers.value_axis(title), list(paths)
-        )
+    for key, title in RATIOS.items():
+        frame = layers.yearly_series((name, path.loc[key]) for name, path in paths.items())
+        x = figure.year_axis(frame["year"])
+        lines = layers.labelled_lines(frame, x, layers.value_axis(title), list(paths))
         charts.append(lines + layers.reference_line(1))
     return layers.panels(charts, height=200)
 
@@ -173,9 +167,7 @@ def projection(future: Projection) -> Figure:
     chart = layers.band_and_line(past, x, y, figure.GREY, top) + layers.reference_line(1)
     if len(names) <= 3:  # more bands than this hide each other
         bands = figure.base(ahead).mark_area(opacity=0.15, clip=True)
-        fill = alt.Fill(
-            "series:N", scale=figure.series_colour(list(names.values()))["scale"], legend=None
-        )
+        fill = layers.series_fill(list(names.values()))
         chart += bands.encode(x=x, y="lower:Q", y2="upper:Q", fill=fill)
     chart += layers.labelled_lines(ahead, x, y, list(names.values()))
     caption = say(

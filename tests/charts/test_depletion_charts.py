@@ -65,7 +65,6 @@ def test_closed_steps_are_shaded_under_the_fitted_numbers(drawn):
 
 
 def test_the_wrong_object_is_refused():
-    for module in (depletion, depletion_seasons):
-        for name in module.__all__:
-            with pytest.raises(sb.DataError, match="Make one with"):
-                getattr(module, name)(3)
+    for name in (name for name in sb.charts.__all__ if name.startswith("depletion_")):
+        with pytest.raises(sb.DataError, match="Make one with"):
+            getattr(sb.charts, name)(3)
