@@ -12,7 +12,7 @@ from stockbook.core.blocks import paragraph
 from stockbook.core.language import Text, say
 from stockbook.data.lengths import Lengths
 from stockbook.panels.framework.calls import Call, Part, Step
-from stockbook.panels.framework.display import Page, Sheet
+from stockbook.panels.framework.display import Page, Sheet, page_of
 from stockbook.panels.framework.panel import Panel, Skipped, Waiting
 from stockbook.panels.framework.settings import Controls
 from stockbook.panels.inputs.data import DataPanel, example_stocks
@@ -39,7 +39,7 @@ class _Input(Panel):
     def _pages(self, result: Any) -> dict[Text, Page]:
         drawn: dict[Text, Page] = {}
         if isinstance(result, Lengths):
-            drawn[say("Lengths")] = [partial(charts.length_distribution, result)]
+            drawn[say("Lengths")] = page_of(result, charts.length_distribution)
         return drawn | reading_page(result)
 
 
@@ -123,4 +123,4 @@ class WithIndex(Panel):
         )
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("Series", context="plural"): [partial(charts.catch_index, result)]}
+        return {say("Series", context="plural"): page_of(result, charts.catch_index)}

@@ -36,7 +36,7 @@ def _annex(bench: Workbench) -> Annex:
     if bench._annex is None:
         raise DataError(bench._reason)
     for entry in bench._entries:
-        if not entry.panel.ready and entry.panel._state != "skipped":
+        if entry.panel._is_wanting:
             raise refusal(
                 "The step “{step}” has no result, so no annex was written. {reason} Open the "
                 "assessment in the workbench to put this right.",

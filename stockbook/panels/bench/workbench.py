@@ -162,7 +162,7 @@ class Workbench(Panel):
 
     def _open_as_notebook(self) -> None:
         def write() -> Text:
-            if missing := [e.panel._title for e in self._entries if _is_wanting(e.panel)]:
+            if missing := [e.panel._title for e in self._entries if e.panel._is_wanting]:
                 warn(
                     say("These have no current result, and are left out: {titles}.", titles=missing)
                 )
@@ -189,7 +189,7 @@ class Workbench(Panel):
 
     def _first_step(self) -> str:
         """The result, if there is one, and otherwise where the work was left."""
-        waiting = (entry.step for entry in self._entries if _is_wanting(entry.panel))
+        waiting = (entry.step for entry in self._entries if entry.panel._is_wanting)
         return min(next(waiting, "assessment"), "assessment", key=list(STEPS).index)
 
     def _open_step(self, step: str) -> None:
@@ -285,10 +285,6 @@ class Workbench(Panel):
         shown = [*self._panels("assessment"), *(p for p in self._panels("advice")[:1] if p.ready)]
         head = to_html([paragraph(f"{self._folder.path.name} · {' · '.join(states)}")])
         return head + "".join(panel._still() for panel in reversed(shown))
-
-
-def _is_wanting(panel: Panel) -> bool:
-    return not panel.ready and panel._state != "skipped"
 
 
 def _waits_for_run(panel: Panel) -> bool:

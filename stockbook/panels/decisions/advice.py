@@ -1,6 +1,5 @@
 """Panels that turn a fit into advice, and test the rules that give it."""
 
-from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -11,8 +10,8 @@ from stockbook.depletion.bayes.result import BayesDepletion
 from stockbook.depletion.forecast.history import FEWEST_SEASONS
 from stockbook.management.recommending import DEFAULT_RULE
 from stockbook.panels.framework import controls
-from stockbook.panels.framework.calls import Call, Given, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.calls import Call, Step
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel, Skipped, Waiting
 from stockbook.panels.framework.settings import Controls, Setting
 from stockbook.panels.framework.slow_panel import SlowPanel
@@ -48,9 +47,9 @@ def _rule(key: str) -> Call:
     return Call(f"{key}_rule", f"management.{name}", **arguments)
 
 
-def rule_step(key: str) -> Step:
+def chosen_rule(menu: widgets.Dropdown) -> Call | None:
     """The `rule` of `recommend`. None lets it choose one that suits the fit."""
-    return Given("rule", None) if key == "recommended" else _rule(key)
+    return None if menu.value == "recommended" else _rule(menu.value)
 
 
 def interim_field(catch: float | None = None) -> widgets.Text:
@@ -107,7 +106,7 @@ class AdvicePanel(Panel):
             "advice",
             "management.recommend",
             fit,
-            rule=None if self._rule.value == "recommended" else _rule(self._rule.value),
+            rule=chosen_rule(self._rule),
             interim_catch=controls.typed_number(self._interim, optional=True),
             previous_advice=controls.typed_number(self._previous, optional=True),
         )
@@ -146,8 +145,8 @@ class RuleTestPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Catch and risk"): [partial(charts.trade_off, result)],
-            say("Trajectories"): [partial(charts.rule_paths, result)],
+            say("Catch and risk"): page_of(result, charts.trade_off),
+            say("Trajectories"): page_of(result, charts.rule_paths),
         }
 
 
@@ -200,4 +199,4 @@ class ForecastPanel(SlowPanel):
         )
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("Forecast"): [partial(charts.depletion_forecast, result)]}
+        return {say("Forecast"): page_of(result, charts.depletion_forecast)}

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,15 @@ from stockbook.management.projection import (
     interim_catches,
 )
 from stockbook.management.recommending import recommend
-from stockbook.panels.decisions.advice import interim_field, rule_menu, rule_step, sound_biomass_fit
+from stockbook.panels.decisions.advice import (
+    chosen_rule,
+    interim_field,
+    rule_menu,
+    sound_biomass_fit,
+)
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
-from stockbook.panels.framework.display import Page, Sheet
+from stockbook.panels.framework.display import Page, Sheet, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls, Setting
@@ -141,10 +145,11 @@ class ProjectionPanel(Panel):
         return sheet
 
     def _advice(self, result: Any) -> Block:
+        rule = chosen_rule(self._rule)
         try:
             advice = recommend(
                 self._projected,
-                rule_step(self._rule.value).value,
+                rule.value if rule else None,
                 interim_catch=result.record.settings["interim_catch"],
                 seed=result.record.seed,
             )
@@ -155,8 +160,8 @@ class ProjectionPanel(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Kobe II matrix"): [partial(charts.kobe_matrix, result)],
-            say("Trajectories"): [partial(charts.projection, result)],
+            say("Kobe II matrix"): page_of(result, charts.kobe_matrix),
+            say("Trajectories"): page_of(result, charts.projection),
         }
 
 

@@ -1,7 +1,6 @@
 """The simulator: fish a known stock, then try to assess it."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from stockbook.core.blocks import paragraph
 from stockbook.core.language import Text, say
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Part, Step
-from stockbook.panels.framework.display import Page, Sheet
+from stockbook.panels.framework.display import Page, Sheet, page_of
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls, Setting
@@ -179,7 +178,7 @@ class _Simulator(Panel):
         return sheet
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        return {say("What is observed"): [partial(charts.catch_index, result)]}
+        return {say("What is observed"): page_of(result, charts.catch_index)}
 
     def _annexed(self) -> list[dict[str, Any]]:
         return super()._annexed() + (self.assessment._annexed() if self.assessment.ready else [])

@@ -35,6 +35,11 @@ _SAVE_ALL = say("Download every table of this result, including those not shown"
 _SAVE_CHART = say("Download this chart as an image")
 
 
+def page_of(result: Any, *charts: Callable[[Any], Any]) -> list[Callable[[], Any]]:
+    """A page with each of these charts of one result."""
+    return [partial(chart, result) for chart in charts]
+
+
 @dataclass
 class Sheet:
     """What a panel has to show: a result's blocks, then charts and tables by tab."""

@@ -93,6 +93,11 @@ class Panel:
         result = self._current.value
         return _BY_VERDICT[result.verdict] if isinstance(result, Result) else "done"
 
+    @property
+    def _is_wanting(self) -> bool:
+        """Whether it has no current result, and should have one."""
+        return not self.ready and self._lack != "skipped"
+
     # What a kind of panel defines.
 
     def _plan(self) -> Step:
@@ -152,7 +157,7 @@ class Panel:
     def _first_wanting(self) -> "Panel":
         """The panel to turn to: the earliest that this one waits for, or else itself."""
         for leader in self._leaders:
-            if not leader.ready and leader._lack != "skipped" and leader not in self._lost:
+            if leader._is_wanting and leader not in self._lost:
                 return leader._first_wanting()
         return self
 

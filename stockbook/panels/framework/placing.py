@@ -69,10 +69,8 @@ def kept(factory: Callable[P, Panel]) -> Callable[P, Panel]:
         if place.folder and not panel._keeper.in_workbench:
             panel._widget.children += (SavedWork.of_notebook(panel, notebook_panels).box,)
         panel._after_change.append(lambda: _tell_watchers(panel))
-        before, _made[place.name] = (
-            _made.pop(place.name, None),
-            _Made(origin, panel, _variables(panel)),
-        )
+        before = _made.pop(place.name, None)
+        _made[place.name] = _Made(origin, panel, _variables(panel))
         if before:
             before.panel._hand_over(panel)
         _tell_watchers(panel)

@@ -90,11 +90,8 @@ class SavedWork:
                 each._read_again()
 
         def restore() -> None:
-            keeper.wanted, keeper.for_other_code, keeper.is_touched = (
-                keeper.for_other_code,
-                {},
-                True,
-            )
+            keeper.wanted, keeper.for_other_code = keeper.for_other_code, {}
+            keeper.is_touched = True
             panel._refresh()
 
         work = cls(panel, keeper.folder, reload)
@@ -116,13 +113,8 @@ class SavedWork:
         def show_state() -> None:
             controls.show(earlier, keeper.for_other_code)
             own = say("Saved work: your settings, not the cell's, are in force")
-            folded.titles = (
-                str(
-                    own
-                    if any(each._keeper.is_touched for each in (panel, *panel._hosted()))
-                    else SAVED_WORK
-                ),
-            )
+            is_touched = any(each._keeper.is_touched for each in (panel, *panel._hosted()))
+            folded.titles = (str(own if is_touched else SAVED_WORK),)
 
         show_state()
         panel._after_change.append(show_state)

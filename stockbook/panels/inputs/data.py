@@ -10,11 +10,11 @@ from stockbook.data import datasets
 from stockbook.data.stock_reading.reader import guess_columns
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, File, Part, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
-from stockbook.panels.inputs.sources import AUTOMATIC, Source, reading_page
+from stockbook.panels.inputs.sources import AUTOMATIC, Source, SourceWithForm, reading_page
 from stockbook.production.observations import checked_stock
 
 
@@ -29,11 +29,11 @@ def example_stocks() -> dict[str, Any]:
     }
 
 
-class StockSource:
+class StockSource(SourceWithForm):
     """A `Source` of stocks, with the controls that say which column of a file is which."""
 
     def __init__(self, panel: Panel, name: str, given: Any, examples: Any = None) -> None:
-        self.source = Source(panel, say("Data"), name, given, examples or example_stocks())
+        source = Source(panel, say("Data"), name, given, examples or example_stocks())
         self.stock = controls.menu(say("Stock"), {})
         self.year = controls.menu(say("Year column"), {})
         self.catch = controls.Ticks(say("Catch columns, added up"))
@@ -45,32 +45,25 @@ class StockSource:
             "cv": controls.menu(say("CV of the index"), {}),
             "add_up": controls.menu(say("Rows added up"), {}),
         }
-        self._usual = {
+        usual = {
             key: getattr(self, key) for key in ("stock", "year", "catch", "index", "name", "unit")
         }
-        mapping = list(self._usual.values())
         more = controls.folded(say("Other columns"), self.optional.values())
-        self._mapping = controls.box([*mapping, more])
         self._guessed_for: Any = None
         self._columns: Any = None
-        self.box = controls.box([self.source.box, self._mapping])
-        panel._watch(*mapping, *self.optional.values())
-
-    def controls(self) -> dict[str, Any]:
-        """Those in force."""
-        columns = self._usual | self.optional if self.source.is_file else {}
-        return self.source.controls() | columns
+        super().__init__(source, usual | self.optional, controls.box([*usual.values(), more]))
 
     def step(self) -> Step:
-        """The data chosen, which is the same step until they change."""
-        controls.show(self._mapping, False)
-        file = self.source.step()
-        if not isinstance(file, File):
-            return file
+        """The form is hidden until it has the columns of the file chosen."""
+        controls.show(self._form, False)
+        step = self.source.step()
+        return self._read(step) if isinstance(step, File) else step
+
+    def _read(self, file: File) -> Step:
         options = self.source.reading_options()
         if self._guessed_for != (file, options, self.stock.value):
             self._guess(file, options)
-        controls.show(self._mapping, True)
+        controls.show(self._form, True)
         catch = list(self.catch.value)
         if not catch:
             raise Waiting(self._why_no_catch(file, options))
@@ -145,7 +138,7 @@ class DataPanel(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Series", context="plural"): [partial(charts.catch_index, result)]
+            say("Series", context="plural"): page_of(result, charts.catch_index)
         } | reading_page(result)
 
 

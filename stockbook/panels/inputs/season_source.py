@@ -8,7 +8,7 @@ from stockbook.data.vocabulary import checked_options
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, File, Part, Step
 from stockbook.panels.framework.panel import Panel
-from stockbook.panels.inputs.sources import AUTOMATIC, Source
+from stockbook.panels.inputs.sources import AUTOMATIC, Source, SourceWithForm, automatic_menu
 
 
 def _simulated(function: str) -> Step:
@@ -49,45 +49,27 @@ _UNITS: dict[str, tuple[Text, controls.Labels]] = {
 }
 
 
-class SeasonSource:
+class SeasonSource(SourceWithForm):
     """A `Source` of seasons, with the controls for a file's columns and units."""
 
     def __init__(self, panel: Panel, seasons: Any) -> None:
-        self._source = Source(panel, say("Data"), "seasons", seasons, _EXAMPLES)
-        self._columns = {
-            key: controls.menu(label, {None: AUTOMATIC}) for key, label in _COLUMNS.items()
-        }
-        self._units = {
-            key: controls.menu(label, {None: AUTOMATIC, **units})
-            for key, (label, units) in _UNITS.items()
-        }
+        source = Source(panel, say("Data"), "seasons", seasons, _EXAMPLES)
+        self._menus = {key: automatic_menu(label) for key, label in _COLUMNS.items()}
+        self._menus |= {key: automatic_menu(label, units) for key, (label, units) in _UNITS.items()}
         self._catch = controls.Ticks(say("Catch columns, added up"))
-        mapped = [self._catch, *self._columns.values(), *self._units.values()]
-        self._mapping = controls.folded(say("Columns"), mapped)
         self._table: Any = None
-        self.box = controls.box([self._source.box, self._mapping])
-        panel._watch(*mapped)
+        form = controls.folded(say("Columns"), [self._catch, *self._menus.values()])
+        super().__init__(source, self._menus | {"catch": self._catch}, form)
 
-    def controls(self) -> dict[str, Any]:
-        """Those in force."""
-        return self._source.controls() | (
-            self._columns | self._units | {"catch": self._catch} if self._source.is_file else {}
-        )
-
-    def step(self) -> Step:
-        """The seasons chosen, which are the same step until they change."""
-        file = self._source.step()
-        controls.show(self._mapping, isinstance(file, File))
-        if not isinstance(file, File):
-            return file
-        options = self._source.reading_options()
+    def _read(self, file: File) -> Step:
+        options = self.source.reading_options()
         if self._table != (file, options):
             names = season_tables(file.value, checked_options(options))[0].names
-            for menu in self._columns.values():
+            for menu in (self._menus[key] for key in _COLUMNS):
                 controls.offer(menu, controls.named(names, AUTOMATIC), menu.value)
             self._catch.offer(controls.named(names), self._catch.value)
             self._table = (file, options)
-        chosen = {key: menu.value for key, menu in (self._columns | self._units).items()}
-        return self._source.read(
+        chosen = {key: menu.value for key, menu in self._menus.items()}
+        return self.source.read(
             "seasons", "read_seasons", file, catch=list(self._catch.value) or None, **chosen
         )

@@ -23,8 +23,8 @@ from stockbook.reading.report import reading_report
 from stockbook.reading.sources import read_grids
 
 AUTOMATIC = say("Automatic")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-_TABLES = (*_WORKBOOKS, ".csv", ".tsv", ".txt", ".gz")
+_TEXTS = (".csv", ".tsv", ".txt", ".gz")
+_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", *_TEXTS)
 _MOST_FILES = 50
 _USUAL_UPLOAD_BYTES = 10_000_000  # what Jupyter's connection carries, unless its server says more
 
@@ -41,6 +41,11 @@ def _upload_hint() -> Text:
     limit = say("Excel, ODS or CSV, up to {n} MB.", n=most // 10**6)
     larger = say("Put a larger file beside the notebook and run this cell again.")
     return sentences([limit, larger]) if most == _USUAL_UPLOAD_BYTES else limit
+
+
+def automatic_menu(label: Text, labels: controls.Labels | None = None) -> widgets.Dropdown:
+    """A menu that starts by leaving the choice to the reader."""
+    return controls.menu(label, {None: AUTOMATIC, **(labels or {})})
 
 
 def reading_page(data: Any) -> dict[Text, Page]:
@@ -211,7 +216,7 @@ class Source:
         """Options suit one file, and are kept only for a corrected copy of it."""
         same_name, self._file = self._file and self._file.name == file.name, file
         sheets = []
-        if not file.name.lower().endswith((".csv", ".tsv", ".txt", ".gz")):
+        if not file.name.lower().endswith(_TEXTS):
             with suppress(DataError):  # reading the data will raise it again
                 sheets = [grid.sheet for grid in read_grids(file.value, Options())]
         sheet = self.options["sheet"]
@@ -221,6 +226,28 @@ class Source:
                 control.value = ""
             else:
                 control.index = 0
+
+
+class SourceWithForm:
+    """A `Source`, above a `form` of the `answers` that the reader of its files may need."""
+
+    def __init__(self, source: Source, answers: dict[str, Any], form: widgets.Widget) -> None:
+        self.source, self._answers, self._form = source, answers, form
+        self.box = controls.box([source.box, form])
+        source._panel._watch(*answers.values())
+
+    def controls(self) -> dict[str, Any]:
+        """Those in force."""
+        return self.source.controls() | (self._answers if self.source.is_file else {})
+
+    def step(self) -> Step:
+        """The data chosen, which are the same step until they change."""
+        step = self.source.step()
+        controls.show(self._form, isinstance(step, File))
+        return self._read(step) if isinstance(step, File) else step
+
+    def _read(self, file: File) -> Step:
+        raise NotImplementedError
 
 
 def _option_controls() -> dict[str, Any]:
@@ -235,18 +262,15 @@ def _option_controls() -> dict[str, Any]:
     orders = {True: say("Day first"), False: say("Month first")}
     encodings = controls.named(["utf-8", "cp1252", "cp1256", "cp850", "mac_roman"])
 
-    def menu(label: Text, labels: controls.Labels) -> widgets.Dropdown:
-        return controls.menu(label, {None: AUTOMATIC, **labels})
-
     return {
-        "sheet": menu(say("Sheet"), {}),
+        "sheet": automatic_menu(say("Sheet")),
         "header_row": controls.text(say("Row of titles"), hint=AUTOMATIC),
         "last_row": controls.text(say("Last row"), hint=AUTOMATIC),
-        "decimal": menu(say("Decimal mark"), marks),
-        "separator": menu(say("Separator"), separators),
-        "encoding": menu(say("Encoding"), encodings),
-        "dayfirst": menu(say("Dates"), orders),
-        "keep_totals": menu(say("Totals"), {True: say("Keep")}),
+        "decimal": automatic_menu(say("Decimal mark"), marks),
+        "separator": automatic_menu(say("Separator"), separators),
+        "encoding": automatic_menu(say("Encoding"), encodings),
+        "dayfirst": automatic_menu(say("Dates"), orders),
+        "keep_totals": automatic_menu(say("Totals"), {True: say("Keep")}),
         "text": controls.text(say("Columns of labels"), hint="a; b"),
         "missing": controls.text(say("Marks for unknown"), hint="-999 ?"),
     }

@@ -13,7 +13,7 @@ from stockbook.core.priors import Fixed, LogNormal, Prior
 from stockbook.management.recommending import recommend
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
-from stockbook.panels.framework.display import Page, Sheet
+from stockbook.panels.framework.display import Page, Sheet, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
@@ -183,10 +183,7 @@ class _AssessPanel(Panel):
                 partial(charts.kobe, result),
                 partial(charts.prior_posterior, result, _compared(result)),
             ],
-            say("Fit"): [
-                partial(charts.observed_fitted, result),
-                partial(charts.biomass, result),
-            ],
+            say("Fit"): page_of(result, charts.observed_fitted, charts.biomass),
         }
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -16,7 +15,7 @@ from stockbook.core.symbols import index_label, symbol
 from stockbook.data.stock import Stock
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step, fingerprint
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls, Setting
@@ -61,10 +60,8 @@ class _BayesPanel(SlowPanel):
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._priors = PriorCards(self, priors)
-        self._index, self._shape = (
-            IndexTicks(options.pop("index")),
-            shape_menu(options.pop("shape")),
-        )
+        self._index = IndexTicks(options.pop("index"))
+        self._shape = shape_menu(options.pop("shape"))
         resilience = one_of("resilience", options.pop("resilience"), [None, *RESILIENCE])
         check_one_growth_prior(self._priors.chosen, resilience)
         growth = resilience or ("r" if "r" in self._priors.chosen else "Fmsy")
@@ -96,18 +93,9 @@ class _BayesPanel(SlowPanel):
         self._open(side, after=[pins, self._sampler.box], below=[self._priors.folded()], run=run)
 
     def _controls(self) -> Controls:
-        return (
-            self._named
-            | self._index.controls()
-            | {
-                "priors": self._priors.setting,
-                "pinned": Setting(
-                    lambda: list(self._pinned),
-                    self._read_pins,
-                    say("Pinned runs"),
-                ),
-            }
-        )
+        pinned = Setting(lambda: list(self._pinned), self._read_pins, say("Pinned runs"))
+        own = {"priors": self._priors.setting, "pinned": pinned}
+        return self._named | self._index.controls() | own
 
     def _plan(self) -> Step:
         step = self._stock()
@@ -169,12 +157,9 @@ class _BayesPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {
-            say("Prior and posterior"): [partial(charts.prior_posterior, result)],
-            say("Kobe"): [partial(charts.kobe, result)],
-            say("Fit"): [
-                partial(charts.observed_fitted, result),
-                partial(charts.biomass, result),
-            ],
+            say("Prior and posterior"): page_of(result, charts.prior_posterior),
+            say("Kobe"): page_of(result, charts.kobe),
+            say("Fit"): page_of(result, charts.observed_fitted, charts.biomass),
         }
         pinned = {
             str(say("Pinned run {n}", n=number)): fit

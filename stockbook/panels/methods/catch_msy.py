@@ -1,7 +1,6 @@
 """The Catch-MSY panel."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from stockbook import charts
@@ -10,7 +9,7 @@ from stockbook.core.language import Text, say
 from stockbook.core.priors import Prior, given_priors
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
@@ -81,11 +80,8 @@ class _CatchMsyPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Viable stocks"): [
-                partial(charts.joint, result),
-                partial(charts.prior_posterior, result),
-            ],
-            say("Biomass"): [partial(charts.biomass, result)],
+            say("Viable stocks"): page_of(result, charts.joint, charts.prior_posterior),
+            say("Biomass"): page_of(result, charts.biomass),
         }
 
 

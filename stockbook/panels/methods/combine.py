@@ -1,7 +1,6 @@
 """The panel that combines indices."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -13,7 +12,7 @@ from stockbook.core.limits import MAX_YEARS
 from stockbook.core.symbols import index_label
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls, Setting
@@ -116,9 +115,9 @@ class _CombinePanel(Panel):
         return slider
 
     def _pages(self, result: Any) -> dict[Text, Page]:
-        pages: dict[Text, Page] = {say("Combined index"): [partial(charts.combined_index, result)]}
+        pages: dict[Text, Page] = {say("Combined index"): page_of(result, charts.combined_index)}
         if self._creep:
-            pages[say("Creep scenarios")] = [partial(charts.combined_scenarios, result)]
+            pages[say("Creep scenarios")] = page_of(result, charts.combined_scenarios)
         return pages
 
 

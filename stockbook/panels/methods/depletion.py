@@ -1,7 +1,6 @@
 """The depletion panel."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from stockbook import charts
@@ -22,7 +21,7 @@ from stockbook.depletion.labels import (
 from stockbook.depletion.series import Series, recruiting_seasons
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Part, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
@@ -203,19 +202,18 @@ class _DepletionPanel(SlowPanel):
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {}
         if len(result.seasons.labels) > 1:
-            pages[say("By season")] = [
-                partial(charts.depletion_recruitment, result),
-                partial(charts.depletion_exploitation, result),
-            ]
+            pages[say("By season")] = page_of(
+                result, charts.depletion_recruitment, charts.depletion_exploitation
+            )
         # A regression is redrawn at every change, and a grid of many seasons takes over a second.
         if self._is_bayesian or len(result.seasons.labels) <= _MOST_LIVE_CURVES:
-            pages[say("Depletion")] = [partial(charts.depletion_curve, result)]
+            pages[say("Depletion")] = page_of(result, charts.depletion_curve)
         if self._is_bayesian:
             if result.seasons.unit == "n":
-                pages[say("Numbers")] = [partial(charts.depletion_numbers, result)]
+                pages[say("Numbers")] = page_of(result, charts.depletion_numbers)
             if result.seasons._weight_unit:
                 pages[say("Biomass")] = [lambda: charts.depletion_numbers(result, weight=True)]
-            pages[say("Prior and posterior")] = [partial(charts.prior_posterior, result)]
+            pages[say("Prior and posterior")] = page_of(result, charts.prior_posterior)
         return pages
 
 

@@ -1,16 +1,15 @@
 """The panel that puts a fit to the test of its own past."""
 
-from functools import partial
 from typing import Any
 
 from stockbook import charts
 from stockbook.core.blocks import Block, paragraph, simulated_banner
-from stockbook.core.checks import banner, checks_table
+from stockbook.core.checks import banner, caveat, checks_table
 from stockbook.core.display import MIME_TYPE, mime_bundle
-from stockbook.core.language import say
+from stockbook.core.language import say, sentences
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Part, Step
-from stockbook.panels.framework.display import Sheet
+from stockbook.panels.framework.display import Sheet, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.slow_panel import SlowPanel
 from stockbook.production.observations import FEWEST_YEARS
@@ -65,8 +64,8 @@ class DiagnosticsPanel(SlowPanel):
             return Sheet(blocks, result._records(), {}, result)
         retro = self._retrospective.value
         pages = {
-            say("Retrospective", context="short"): [partial(charts.retrospective, retro)],
-            say("Forecasts"): [partial(charts.hindcast, retro)],
+            say("Retrospective", context="short"): page_of(retro, charts.retrospective),
+            say("Forecasts"): page_of(retro, charts.hindcast),
         }
         return Sheet(retro._blocks(), retro._records(), pages, retro)
 
@@ -74,8 +73,7 @@ class DiagnosticsPanel(SlowPanel):
         if self._retrospective is None or result.verdict == self._retrospective.value.verdict:
             return []
         own = say("With the checks of the fit itself:")
-        overall = banner(result.findings)
-        return [paragraph(f"{own} {overall.text}", overall.tone)]
+        return [paragraph(sentences([own, caveat(result.findings)]), result.verdict)]
 
     def _lack_of_test(self) -> list[Block]:
         return [paragraph(_NOT_TESTED, "warn")] if self._can_peel else []

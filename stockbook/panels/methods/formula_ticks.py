@@ -97,7 +97,8 @@ class FormulaTicks:
         numbers = [name for name in columns if _is_number(hauls[name])]
         years = [name for name in columns if folded(str(name)) in _YEAR_NAMES]
         time = self._given_time if self._given_time in columns else next(iter(years), None)
-        responses = {_quoted(name): str(name) for name in numbers if name != time}
+        efforts = {_quoted(name): str(name) for name in numbers if name != time}
+        responses = dict(efforts)
         labels: dict[str, Any] = {}
         for name in (name for name in columns if name != time):
             labels |= _term_labels(name, hauls[name])
@@ -123,7 +124,6 @@ class FormulaTicks:
             ]
         controls.offer(self.time, controls.named(columns, _CHOOSE), time)
         controls.offer(self.response, {None: _CHOOSE, **responses}, response)
-        efforts = {_quoted(name): str(name) for name in numbers if name != time}
         controls.offer(self.effort, {None: say("No: it is a CPUE"), **efforts}, None)
         self._labels = labels
         self.terms.offer(labels, ticked)

@@ -1,7 +1,6 @@
 """The equilibrium fit's panel."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from stockbook import charts
@@ -10,7 +9,7 @@ from stockbook.core.language import Text, say
 from stockbook.core.limits import MAX_YEARS
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
@@ -61,8 +60,8 @@ class _FoxPanel(Panel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         return {
-            say("Equilibrium curves"): [partial(charts.equilibrium, result)],
-            say("Fit"): [partial(charts.observed_fitted, result)],
+            say("Equilibrium curves"): page_of(result, charts.equilibrium),
+            say("Fit"): page_of(result, charts.observed_fitted),
         }
 
 

@@ -10,7 +10,7 @@ from stockbook.core.arguments import instance_of
 from stockbook.core.language import Text, say
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, Given, Part, Step
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
@@ -134,10 +134,10 @@ class _GlmPanel(SlowPanel):
 
     def _pages(self, result: Any) -> dict[Text, Page]:
         pages: dict[Text, Page] = {
-            say("Index"): [partial(charts.glm_index, result)],
-            say("Effects"): [partial(charts.glm_effects, result)],
-            say("Predictions"): [partial(charts.glm_predictions, result)],
-            say("Residuals"): [partial(charts.glm_residuals, result)],
+            say("Index"): page_of(result, charts.glm_index),
+            say("Effects"): page_of(result, charts.glm_effects),
+            say("Predictions"): page_of(result, charts.glm_predictions),
+            say("Residuals"): page_of(result, charts.glm_residuals),
         }
         if selection := self._selection:
             pages[say("Selection")] = [

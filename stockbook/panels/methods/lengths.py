@@ -17,11 +17,11 @@ from stockbook.lengths.sample import checked_life
 from stockbook.lengths.simulation import example_life
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.calls import Call, File, Part, Step, lineage
-from stockbook.panels.framework.display import Page
+from stockbook.panels.framework.display import Page, page_of
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.panels.framework.placing import kept
 from stockbook.panels.framework.settings import Controls
-from stockbook.panels.inputs.sources import AUTOMATIC, Source
+from stockbook.panels.inputs.sources import AUTOMATIC, Source, SourceWithForm, automatic_menu
 
 _METHODS = {
     "yield_per_recruit": say("Yield per recruit"),
@@ -41,21 +41,20 @@ def _restock(slider: Any, values: Any, value: float, zero: Text | None = None) -
     controls.offer(slider, labels | ({0.0: zero} if zero else {}), value)
 
 
-class LengthSource:
+class LengthSource(SourceWithForm):
     """A `Source` of lengths, with the answers to the questions that the reader may ask."""
 
     def __init__(self, panel: Panel, given: Any) -> None:
         example = say("Example: simulated lengths")
         examples = {"example": (example, partial(Call, "lengths", _EXAMPLE))}
-        self.source = Source(panel, say("Lengths"), "lengths", given, examples)
+        source = Source(panel, say("Lengths"), "lengths", given, examples)
         positions = {
-            None: AUTOMATIC,
             "lower": say("Lower edges"),
             "middle": say("Midpoints"),
         }
-        self.answers = {
-            "position": controls.menu(say("Classes given by"), positions),
-            "unit": controls.menu(say("Unit"), controls.named(["cm", "mm"], AUTOMATIC)),
+        answers = {
+            "position": automatic_menu(say("Classes given by"), positions),
+            "unit": automatic_menu(say("Unit"), controls.named(["cm", "mm"])),
             "length": controls.text(say("Column of lengths"), hint=AUTOMATIC),
             "count": controls.text(
                 say("Columns of numbers"),
@@ -63,25 +62,14 @@ class LengthSource:
             ),
             "species": controls.text(say("Species"), hint=AUTOMATIC),
         }
-        self._answers = controls.box(self.answers.values())
-        self.box = controls.box([self.source.box, self._answers])
-        panel._watch(*self.answers.values())
+        super().__init__(source, answers, controls.box(answers.values()))
 
-    def controls(self) -> dict[str, Any]:
-        """Those in force."""
-        return self.source.controls() | (self.answers if self.source.is_file else {})
-
-    def step(self) -> Step:
-        """The lengths chosen, which are the same step until they change."""
-        step = self.source.step()
-        controls.show(self._answers, isinstance(step, File))
-        if not isinstance(step, File):
-            return step
-        answers = {key: (each.value or "").strip() or None for key, each in self.answers.items()}
+    def _read(self, file: File) -> Step:
+        answers = {key: (each.value or "").strip() or None for key, each in self._answers.items()}
         del answers["count"]
-        names = controls.typed_names(self.answers["count"])
+        names = controls.typed_names(self._answers["count"])
         listed = [name for name in names if name.lower() not in _NO_COLUMN] if names else None
-        return self.source.read("lengths", "read_lengths", step, count=listed, **answers)
+        return self.source.read("lengths", "read_lengths", file, count=listed, **answers)
 
 
 class _LifeControls:
@@ -232,8 +220,8 @@ class _LengthsPanel(Panel):
         if getattr(result, "transition", None) is not None:
             drawings.insert(0, charts.yield_transition)
         return {
-            _METHODS[method]: [partial(draw, result) for draw in drawings],
-            say("Drivers"): [partial(charts.length_drivers, result)],
+            _METHODS[method]: page_of(result, *drawings),
+            say("Drivers"): page_of(result, charts.length_drivers),
             say("Lengths"): [partial(charts.length_distribution, lengths, life)],
         }
 
