@@ -176,12 +176,7 @@ def depletion_risk(projection: SeasonProjection) -> Figure:
         layers.reference_line(projection.risk),
         figure.base(marks)
         .mark_point(size=90, filled=True, opacity=1)
-        .encode(
-            x=x,
-            y=y,
-            color=figure.series_colour(names),
-            shape=layers.shape_key(names),
-        ),
+        .encode(x=x, y=y, color=figure.series_colour(names), shape=layers.shape_key(names)),
     )
     caption = say(
         "{title}. Chance that escapement falls below {limit}. The dashed line is the risk "

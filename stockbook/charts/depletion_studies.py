@@ -30,10 +30,7 @@ def depletion_study(study: Study, *, quantity: str = "N1") -> Figure:
     scores = study.scores.xs(quantity, level="quantity")
     ratios = scores[INTERVAL_COLUMNS].div(scores["truth"], axis=0)
     rows = figure.clipped(ratios, INTERVAL_COLUMNS, 1 / 30, 30)
-    outcomes = [
-        str(say("Holds the truth")),
-        str(say("Misses it")),
-    ]
+    outcomes = [str(say("Holds the truth")), str(say("Misses it"))]
     rows["series"] = [outcomes[not covered] for covered in scores["covered"]]
     title = say("Estimate / truth")
     ticks = [0.03, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30]

@@ -99,10 +99,7 @@ def fishery_lengths(lengths: LengthFrequencies) -> Figure:
     instance_of("lengths", lengths, LengthFrequencies, "sb.indices.length_frequencies(fish)")
     counts = lengths.counts
     whole_number(str(say("The number of panels")), counts.shape[1], 1, 60)
-    limits = {
-        say("Maturity"): lengths.maturity,
-        say("Legal size"): lengths.legal_size,
-    }
+    limits = {say("Maturity"): lengths.maturity, say("Legal size"): lengths.legal_size}
     marks = {
         f"{label} ({number(size, None)} {lengths.unit})": size
         for label, size in limits.items()

@@ -35,10 +35,7 @@ def _grey_line(height: float) -> alt.Chart:
 
 def glm_residuals(glm: DeltaGlm) -> Figure:
     """For each part, quantile residuals against fitted values, and their normal Q-Q plot."""
-    fitted_titles = {
-        "presence": say("Fitted chance of presence"),
-        "positive": say("Fitted CPUE"),
-    }
+    fitted_titles = {"presence": say("Fitted chance of presence"), "positive": say("Fitted CPUE")}
     panels = []
     for name in checked_glm(glm)._parts:
         every = glm.residuals(name, most=100_000)
@@ -79,10 +76,7 @@ def glm_effects(glm: DeltaGlm, term: str | None = None) -> Figure:
     """The effect of each factor and covariate, or of one `term`, with 95% intervals."""
     effects = checked_glm(glm).effects().reset_index()
     terms = list(effects["term"].unique())
-    titles = {
-        "presence": say("Odds of presence ×"),
-        "positive": say("Positive CPUE ×"),
-    }
+    titles = {"presence": say("Odds of presence ×"), "positive": say("Positive CPUE ×")}
     rows = []
     for name in terms if term is None else [one_of("term", term, terms)]:
         panels = []
@@ -116,10 +110,7 @@ def glm_predictions(glm: DeltaGlm, term: str | None = None) -> Figure:
     """Predicted presence and density by level of each factor, or of one `term`."""
     factors = list(checked_glm(glm)._factors)
     names = (factors[1:] or factors) if term is None else [one_of("term", term, factors)]
-    titles = {
-        "presence": say("Chance of presence"),
-        "density": say("Density (mean CPUE)"),
-    }
+    titles = {"presence": say("Chance of presence"), "density": say("Density (mean CPUE)")}
     if glm.presence is None:
         del titles["presence"]
     every, rows = glm.predictions(), []

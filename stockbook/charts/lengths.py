@@ -184,8 +184,7 @@ def length_lights(fit: Indicators) -> Figure:
         domain=list(legend.values()), range=_LIGHT_COLOURS
     )
     table = chart.mark_rect(stroke="white", strokeWidth=2).encode(
-        color=colour,
-        tooltip=told((YEAR, "year"), ("", "indicator"), ("", "text"), ("", "light")),
+        color=colour, tooltip=told((YEAR, "year"), ("", "indicator"), ("", "text"), ("", "light"))
     )
     table += chart.mark_text(color=figure.INK).encode(text="text:N")
     caption = say(
@@ -205,10 +204,7 @@ def length_drivers(fit: LengthResult, quantity: str | None = None) -> Figure:
     rows = rows[telling] if telling.any() else rows
     known = np.r_[rows["low"], rows["high"], estimate]
     top = 1.5 * np.max(known[np.isfinite(known)], initial=1.0)
-    names = [
-        str(say("In the interval")),
-        str(say("Taken as exact: effect of an error")),
-    ]
+    names = [str(say("In the interval")), str(say("Taken as exact: effect of an error"))]
     bars = figure.clipped(rows[["low", "high"]], ["low", "high"], -top - 100, top).assign(
         name=[str(INPUT_LABELS[name]) for name in rows.index],
         series=np.where(rows["in_interval"], *names),

@@ -23,11 +23,7 @@ from stockbook.panels.framework.panel import Panel
 from stockbook.panels.framework.placing import kept, notebook_panels, watch_notebook
 from stockbook.panels.framework.slow_panel import SlowPanel
 
-_FORMATS = {
-    "docx": say("Word"),
-    "pdf": say("PDF"),
-    "html": say("Web page (HTML)"),
-}
+_FORMATS = {"docx": say("Word"), "pdf": say("PDF"), "html": say("Web page (HTML)")}
 _FIELDS = {
     "title": say("Title"),
     "working_group": say("Working group"),

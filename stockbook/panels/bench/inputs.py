@@ -86,10 +86,7 @@ def catches() -> Panel:
     def none() -> Step:
         raise Skipped(say("With no yearly catches, there is an index but no assessment."))
 
-    entries = {
-        "choose": (say("Choose…"), choose),
-        "none": (say("None: the index alone"), none),
-    }
+    entries = {"choose": (say("Choose…"), choose), "none": (say("None: the index alone"), none)}
     title = say("Yearly catches")
     return DataPanel(None, examples=entries | example_stocks(), title=title)
 
@@ -98,10 +95,7 @@ class WithIndex(Panel):
     """A stock with a new index, `beside` its own or in their place."""
 
     def __init__(self, stock: Panel, index: Panel, *, beside: bool) -> None:
-        super().__init__(
-            say("Series to assess"),
-            say("What the next step is given."),
-        )
+        super().__init__(say("Series to assess"), say("What the next step is given."))
         self._stock, self._index = self._follow(stock, "stock"), self._follow(index, "index")
         self._beside = beside
         self._open([])

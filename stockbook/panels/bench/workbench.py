@@ -256,12 +256,7 @@ class Workbench(Panel):
         troubles = (panel._keeper.trouble for panel in (self, *(p for _, p in self._made.values())))
         told = [paragraph(text, "fail") for text in dict.fromkeys(filter(None, troubles))]
         if self._folder.read_only:
-            told = [
-                paragraph(
-                    say("Read only: no change is saved."),
-                    "warn",
-                )
-            ]
+            told = [paragraph(say("Read only: no change is saved."), "warn")]
         if self._keeper.is_stopped:
             told = [paragraph(self._copies.notice or "", "warn")]
         look.write(self._notice, told[:1])

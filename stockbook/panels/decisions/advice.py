@@ -23,11 +23,7 @@ def _changed_fields(rule: Any) -> dict[str, Any]:
 
 
 _RULES: dict[str, tuple[Text, str, dict[str, Any]]] = {
-    "recommended": (
-        say("Recommended"),
-        "HockeyStick",
-        _changed_fields(DEFAULT_RULE),
-    ),
+    "recommended": (say("Recommended"), "HockeyStick", _changed_fields(DEFAULT_RULE)),
     "hockey": (say("Standard hockey stick"), "HockeyStick", {}),
     "trend": (say("Trend of the index"), "IndexRule", {}),
     "catch": (say("Constant catch"), "ConstantCatch", {}),
@@ -62,10 +58,7 @@ class AdvicePanel(Panel):
     """`recommend`."""
 
     def __init__(self, fit: Panel) -> None:
-        super().__init__(
-            say("Advice"),
-            say("Next year's catch and effort under a harvest rule."),
-        )
+        super().__init__(say("Advice"), say("Next year's catch and effort under a harvest rule."))
         self._fit = self._follow(fit, "fit")
         self._rule, self._interim = rule_menu(), interim_field()
         self._previous = controls.text(say("Catch last advised"), hint=_OPTIONAL, decimals=True)
@@ -169,10 +162,7 @@ class ForecastPanel(SlowPanel):
         )
         self._fit = self._follow(fit, "fit")
         self._limit = controls.slider(
-            say("Least escapement (% of unfished)"),
-            0.4,
-            controls.steps(0.8, 0.05, 0.1),
-            scale=100,
+            say("Least escapement (% of unfished)"), 0.4, controls.steps(0.8, 0.05, 0.1), scale=100
         )
         self._risk = controls.slider(say("Risk accepted (%)"), 0.05, [0.01, 0.1, 0.2], scale=100)
         self._watch(limit_share=self._limit, risk=self._risk)

@@ -68,10 +68,7 @@ class ProjectionPanel(Panel):
         self._data: str | None = None
         self._tac = controls.slider(say("TAC"), 0.0, [])
         self._years = controls.whole_slider(
-            say("Years ahead"),
-            whole_number("years", years, 1, MOST_YEARS),
-            1,
-            15,
+            say("Years ahead"), whole_number("years", years, 1, MOST_YEARS), 1, 15
         )
         self._steps = controls.whole_slider(say("Years to reach the TAC"), 1, 1, 5)
         self._interim = interim_field(interim)

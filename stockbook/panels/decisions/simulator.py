@@ -22,10 +22,7 @@ from stockbook.panels.methods.shared_controls import seed_field, shape_menu
 from stockbook.production.labels import quantity_labels
 
 _HISTORIES = {
-    "rising": (
-        say("Effort keeps rising"),
-        controls.steps(2.5, 0.1, 0.2),
-    ),
+    "rising": (say("Effort keeps rising"), controls.steps(2.5, 0.1, 0.2)),
     "recovery": (
         say("Effort rises, then is cut"),
         [*controls.steps(2.6, 0.2, 0.2), 2.6, 2.6, *[0.5] * 10],
@@ -35,19 +32,12 @@ _HISTORIES = {
 }
 _METHODS: dict[str, tuple[Text, str, dict[str, Any]]] = {
     "equilibrium": (say("Equilibrium", context="state"), "fit_production", {"reference_years": 1}),
-    "dynamic": (
-        say("Dynamic"),
-        "fit_production",
-        {"method": "dynamic", "replicates": 200},
-    ),
+    "dynamic": (say("Dynamic"), "fit_production", {"method": "dynamic", "replicates": 200}),
     "bayes": (say("Bayesian", context="feminine"), "bayes_production", {"seed": 1}),
     "catch_msy": (say("Catch-MSY"), "catch_msy", {"seed": 1}),
 }
 _STOCK_SLIDERS = {
-    "K": (
-        say("Carrying capacity, K (t)"),
-        controls.steps(2e5, 5e3, 5e3),
-    ),
+    "K": (say("Carrying capacity, K (t)"), controls.steps(2e5, 5e3, 5e3)),
     "Fmsy": (say("Fmsy"), controls.steps(0.32, 0.01, 0.05)),
     "sigma_process": (say("Process error"), controls.steps(0.3, 0.01)),
     "sigma": (say("Observation error"), controls.steps(0.6, 0.01)),
@@ -93,8 +83,7 @@ class _Assessment(SlowPanel):
 class _Simulator(Panel):
     def __init__(self, effort: Any, method: str, run: bool, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Simulator"),
-            say("Fish a stock whose true state is known, then try to assess it."),
+            say("Simulator"), say("Fish a stock whose true state is known, then try to assess it.")
         )
         one_of("method", method, _METHODS)
         self._histories = dict(_HISTORIES)
@@ -105,9 +94,7 @@ class _Simulator(Panel):
         self._history = controls.menu(say("History of the fishery"), labels, effort, name="effort")
         self._added: list[list[float]] = []
         self._effort = controls.slider(
-            say("Next effort (1 = effort at MSY)"),
-            1.0,
-            controls.steps(3, 0.1),
+            say("Next effort (1 = effort at MSY)"), 1.0, controls.steps(3, 0.1)
         )
         self._years = controls.whole_slider(say("For how many years"), 5, 1, 10)
         self._fish = controls.button(say("Fish"), main=True)

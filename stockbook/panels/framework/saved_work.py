@@ -96,10 +96,7 @@ class SavedWork:
 
         work = cls(panel, keeper.folder, reload)
         again = work.button(say("Start again"), lambda: panel._read_again(forget=True))
-        earlier = work.button(
-            say("Restore the settings made before this cell was edited"),
-            restore,
-        )
+        earlier = work.button(say("Restore the settings made before this cell was edited"), restore)
         where = say(
             "Every change is kept in the folder “{name}”, beside the notebook. On Binder, download "
             "it before you leave. “Start again” sets this panel back to what its cell says.",

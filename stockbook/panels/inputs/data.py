@@ -21,10 +21,7 @@ from stockbook.production.observations import checked_stock
 def example_stocks() -> dict[str, Any]:
     """The shipped stocks, as a `Source` lists them."""
     return {
-        name: (
-            say("Example: {name}", name=name),
-            partial(Call, "stock", "datasets.load", name),
-        )
+        name: (say("Example: {name}", name=name), partial(Call, "stock", "datasets.load", name))
         for name in datasets.names()
     }
 

@@ -16,14 +16,8 @@ def _simulated(function: str) -> Step:
 
 
 _EXAMPLES = {
-    "season": (
-        say("Example: one simulated season"),
-        lambda: _simulated("simulate_seasons"),
-    ),
-    "octopus": (
-        say("Example: 21 simulated seasons"),
-        lambda: _simulated("example_seasons"),
-    ),
+    "season": (say("Example: one simulated season"), lambda: _simulated("simulate_seasons")),
+    "octopus": (say("Example: 21 simulated seasons"), lambda: _simulated("example_seasons")),
 }
 _COLUMNS = {
     "season": say("Season"),
@@ -38,14 +32,8 @@ _UNITS: dict[str, tuple[Text, controls.Labels]] = {
         say("Unit of the catch"),
         {**_NUMBERS, "1000 n": say("Thousands"), "t": "t", "kg": "kg"},
     ),
-    "mean_weight_unit": (
-        say("Unit of the mean weight"),
-        {"kg": "kg", "g": "g"},
-    ),
-    "index_unit": (
-        say("The index measures"),
-        {**_NUMBERS, "kg": say("Weight")},
-    ),
+    "mean_weight_unit": (say("Unit of the mean weight"), {"kg": "kg", "g": "g"}),
+    "index_unit": (say("The index measures"), {**_NUMBERS, "kg": say("Weight")}),
 }
 
 

@@ -91,8 +91,7 @@ class _Question:
 class _AssessPanel(Panel):
     def __init__(self, stock: Any, priors: Any, options: dict[str, Any]) -> None:
         super().__init__(
-            say("Assessment"),
-            say("Say what you know of the stock. The result follows at once."),
+            say("Assessment"), say("Say what you know of the stock. The result follows at once.")
         )
         self._stock, self._options = self._follow(stock, "stock"), options
         self._priors, self._index = PriorCards(self, priors), IndexTicks(options.pop("index"))

@@ -36,15 +36,8 @@ from stockbook.production.labels import quantity_labels
 from stockbook.production.observations import checked_stock, observe
 from stockbook.production.shapes import check_one_growth_prior, resolve_shape
 
-_GROWTH = {
-    "Fmsy": say("A prior on Fmsy"),
-    "r": say("A prior on r"),
-    **RESILIENCE,
-}
-_VARIANCES = {
-    "equal": say("Equal"),
-    "separate": say("Estimated separately"),
-}
+_GROWTH = {"Fmsy": say("A prior on Fmsy"), "r": say("A prior on r"), **RESILIENCE}
+_VARIANCES = {"equal": say("Equal"), "separate": say("Estimated separately")}
 _MOST_PINNED = 5
 
 
@@ -68,11 +61,7 @@ class _BayesPanel(SlowPanel):
         self._growth = controls.menu(say("Productivity"), _GROWTH, growth)
         variances = options.pop("variances")
         labels = _VARIANCES | {variances: _variances(variances)}
-        self._variances = controls.menu(
-            say("Process and observation errors"),
-            labels,
-            variances,
-        )
+        self._variances = controls.menu(say("Process and observation errors"), labels, variances)
         self._seed, self._sampler = seed_field(options.pop("seed")), SamplerMenus(options)
         self._pinned: dict[str, Any] = {}  # by fingerprint
         self._class_shown: str | None = None

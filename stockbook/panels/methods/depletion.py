@@ -31,14 +31,8 @@ from stockbook.panels.inputs.sources import AUTOMATIC
 from stockbook.panels.methods.prior_cards import PriorCards
 from stockbook.panels.methods.shared_controls import SamplerMenus, seed_field
 
-_PROCESS_ERRORS = {
-    "separate": say("Estimated apart"),
-    "equal": say("As large as the index's"),
-}
-_OPENINGS = {
-    None: say("The first step"),
-    "peak": say("The peak of the index"),
-}
+_PROCESS_ERRORS = {"separate": say("Estimated apart"), "equal": say("As large as the index's")}
+_OPENINGS = {None: say("The first step"), "peak": say("The peak of the index")}
 _METHODS = {**METHOD_LABELS, "bayes": say("Bayesian", context="feminine")}
 _MOST_LIVE_CURVES = 4
 _ALL = say("All")
@@ -76,16 +70,11 @@ class _DepletionPanel(SlowPanel):
         )
         self._ricker = controls.tick(say("Ricker's correction"), options.pop("ricker"))
         self._variant = controls.menu(
-            say("Link between seasons"),
-            VARIANT_LABELS,
-            options.pop("variant"),
-            name="variant",
+            say("Link between seasons"), VARIANT_LABELS, options.pop("variant"), name="variant"
         )
         equal = has_equal_errors(options.pop("process_error", None), priors)
         self._process_error = controls.menu(
-            say("Process error"),
-            _PROCESS_ERRORS,
-            "equal" if equal else "separate",
+            say("Process error"), _PROCESS_ERRORS, "equal" if equal else "separate"
         )
         self._seed, self._priors = seed_field(options.pop("seed")), PriorCards(self, priors)
         self._sampler, self._options = SamplerMenus(options), options

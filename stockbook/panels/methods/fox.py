@@ -28,16 +28,10 @@ class _FoxPanel(Panel):
         self._stock, self._options = self._follow(stock, "stock"), options
         self._index, self._shape = IndexTicks(index), shape_menu(shape)
         self._lag = controls.whole_slider(
-            say("Lag: years of effort averaged"),
-            whole_number("lag", lag, 1, MAX_YEARS),
-            1,
-            10,
+            say("Lag: years of effort averaged"), whole_number("lag", lag, 1, MAX_YEARS), 1, 10
         )
         self._years = controls.whole_slider(
-            say("Reference years"),
-            whole_number("reference_years", years, 1, MAX_YEARS),
-            1,
-            10,
+            say("Reference years"), whole_number("reference_years", years, 1, MAX_YEARS), 1, 10
         )
         self._watch(self._index, shape=self._shape, lag=self._lag, reference_years=self._years)
         self._open([self._index, self._shape, self._lag, self._years])

@@ -61,29 +61,17 @@ class _GlmPanel(SlowPanel):
         self._hauls = HaulSource(self, hauls)
         self._classes = HaulClasses(self)
         self._areas = Source(
-            self,
-            say("Table with a column named area"),
-            "areas",
-            options.pop("areas"),
-            _AREAS,
+            self, say("Table with a column named area"), "areas", options.pop("areas"), _AREAS
         )
         self._formula = FormulaTicks(self, formula, options.pop("time"))
         self._family = controls.menu(
-            say("Distribution of positive CPUE"),
-            _FAMILIES,
-            options.pop("family"),
-            name="family",
+            say("Distribution of positive CPUE"), _FAMILIES, options.pop("family"), name="family"
         )
         self._select = controls.menu(
-            say("Selection of terms"),
-            _SELECTIONS,
-            options.pop("select"),
-            name="select",
+            say("Selection of terms"), _SELECTIONS, options.pop("select"), name="select"
         )
         self._presence = controls.text(
-            say("Terms for presence"),
-            options.pop("presence"),
-            hint=say("The same"),
+            say("Terms for presence"), options.pop("presence"), hint=say("The same")
         )
         self._options = options
         if options.get("method") == "bayes":

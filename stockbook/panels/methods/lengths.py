@@ -48,18 +48,12 @@ class LengthSource(SourceWithForm):
         example = say("Example: simulated lengths")
         examples = {"example": (example, partial(Call, "lengths", _EXAMPLE))}
         source = Source(panel, say("Lengths"), "lengths", given, examples)
-        positions = {
-            "lower": say("Lower edges"),
-            "middle": say("Midpoints"),
-        }
+        positions = {"lower": say("Lower edges"), "middle": say("Midpoints")}
         answers = {
             "position": automatic_menu(say("Classes given by"), positions),
             "unit": automatic_menu(say("Unit"), controls.named(["cm", "mm"])),
             "length": controls.text(say("Column of lengths"), hint=AUTOMATIC),
-            "count": controls.text(
-                say("Columns of numbers"),
-                hint=say("a; b, or none"),
-            ),
+            "count": controls.text(say("Columns of numbers"), hint=say("a; b, or none")),
             "species": controls.text(say("Species"), hint=AUTOMATIC),
         }
         super().__init__(source, answers, controls.box(answers.values()))
