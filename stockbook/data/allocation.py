@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, one_of, real_number, whole_number
@@ -49,9 +48,8 @@ class CatchAllocation(Result):
         totals = self.catch.groupby("year")[["allocated", "unreported", "discards", "catch"]].sum()
         left = self.unallocated.groupby("year")["catch"].sum().rename("unallocated")
         totals = pd.concat([totals, left], axis=1, sort=True).fillna(0.0)
-        return totals.assign(declared=totals["allocated"] + totals["unallocated"])[
-            ["declared", "allocated", "unallocated", "unreported", "discards", "catch"]
-        ]
+        totals["declared"] = totals["allocated"] + totals["unallocated"]
+        return totals[["declared", "allocated", "unallocated", "unreported", "discards", "catch"]]
 
     def by_species(self) -> pd.DataFrame:
         """Catch by year, with one column a species. A year with nothing allocated is missing."""
@@ -70,16 +68,15 @@ class CatchAllocation(Result):
         unknown = ~self.unallocated["category"].isin(self.catch["category"])
         gaps = self.unallocated[self.unallocated["category"].isin(own) | unknown]
         if len(gaps):
-            warn(
-                say(
-                    "The catch of {species} may be too low in {years}, where no profile covers "
-                    "{categories}.",
-                    to_type("Name years to borrow from with borrow=.", "borrow"),
-                    species=species,
-                    years=year_ranges(gaps["year"].unique()),
-                    categories=list(gaps["category"].unique()),
-                )
+            doubt = say(
+                "The catch of {species} may be too low in {years}, where no profile covers "
+                "{categories}.",
+                to_type("Name years to borrow from with borrow=.", "borrow"),
+                species=species,
+                years=year_ranges(gaps["year"].unique()),
+                categories=list(gaps["category"].unique()),
             )
+            warn(doubt)
         return series
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -177,10 +174,8 @@ def allocate_catch(
     catch["allocated"] = catch.pop("catch") * catch["share"]
     with_unreported = catch["allocated"] * _raising("unreported", unreported, catch)
     raised = with_unreported * _raising("discards", discards, catch)
-    catch["unreported"], catch["discards"] = (
-        with_unreported - catch["allocated"],
-        raised - with_unreported,
-    )
+    catch["unreported"] = with_unreported - catch["allocated"]
+    catch["discards"] = raised - with_unreported
     catch["catch"] = raised
 
     if catch["borrowed"].any():
@@ -216,17 +211,11 @@ def _mapping(name: str, given: Any, example: str) -> dict[Any, Any]:
 
 def _tidy(frame: pd.DataFrame, names: Mapping[str, Any], factors: list[str]) -> pd.DataFrame:
     """The columns under our names. A gap is an error, since dropping a row would lose catch."""
-    years = logbook.column(frame, names["year"])
-    logbook.refuse_missing(years, np.isnan(parsed := logbook.years_of(years)))
-    tidy = {"year": parsed.astype(np.int64), "fleet": "all"}
+    tidy = {"year": logbook.known_years(logbook.column(frame, names["year"])), "fleet": "all"}
     for role in factors:
-        values = logbook.column(frame, names[role])
-        levels = logbook.levels_of(values)
-        logbook.refuse_missing(values, levels.isna())
-        tidy[role] = levels.astype("str")
-    return pd.DataFrame(
-        tidy | {"catch": logbook.known_numbers(logbook.column(frame, names["catch"]))}
-    )
+        tidy[role] = logbook.known_labels(logbook.column(frame, names[role]))
+    tidy["catch"] = logbook.known_numbers(logbook.column(frame, names["catch"]))
+    return pd.DataFrame(tidy)
 
 
 def _mean_shares(shares: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -269,8 +258,7 @@ def _borrowed(
 
 def _raising(name: str, given: Any, catch: pd.DataFrame) -> Any:
     def factor(value: Any) -> float:
-        label = say("{n} (1.2 to add 20%)", n=name)
-        return real_number(str(label), value, at_least=1)
+        return real_number(str(say("{n} (1.2 to add 20%)", n=name)), value, at_least=1)
 
     if not isinstance(given, Mapping | pd.Series):
         return factor(given)
@@ -291,8 +279,7 @@ def _raising(name: str, given: Any, catch: pd.DataFrame) -> Any:
 def _coverage_check(unallocated: pd.DataFrame, total: float) -> Check:
     label = say("Catch covered by profiles")
     if unallocated.empty:
-        fine = say("All the declared catch is allocated.")
-        return Check("coverage", label, "pass", 1.0, fine)
+        return Check("coverage", label, "pass", 1.0, say("All the declared catch is allocated."))
     share = float(unallocated["catch"].sum() / total)
     fault = say(
         "No profile covers {share} of the catch ({categories}, in {years}), which is kept as not "

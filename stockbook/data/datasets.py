@@ -131,10 +131,7 @@ def _source(entry: _Entry) -> str:
 
 
 def _fleet_remark(fleets: list[str]) -> Text:
-    labels = {
-        "artisanal": say("artisanal"),
-        "industrial": say("industrial"),
-    }
+    labels = {"artisanal": say("artisanal"), "industrial": say("industrial")}
     return say(
         "Catches exclude discards. Fleets counted: {fleets}. A commercial index is a standardised "
         "CPUE, and a survey index is a trawl-survey biomass in tonnes.",

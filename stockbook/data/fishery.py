@@ -55,7 +55,7 @@ class FisheryDescription(Result):
     def _labels(self) -> dict[str, Text]:
         return {
             "level": verbatim(self.by),
-            "catch": say("Catch ({u})", u=self.unit),
+            "catch": say("Catch ({unit})", unit=self.unit),
             "percent": say("% of catch"),
             "effort": say("Effort ({u})", u=self.effort_unit),
             "cpue": say("CPUE ({c}/{e})", c=self.unit, e=self.effort_unit),
@@ -117,8 +117,7 @@ def describe_fishery(
     {'line': 25.0, 'net': 75.0}
     """
     levels, notes = _groups(logbook.checked_table("records", records), by)
-    years = logbook.years_of(logbook.column(records, year))
-    logbook.refuse_missing(records[year], np.isnan(years))
+    years = logbook.known_years(logbook.column(records, year))
     values = {"catch": logbook.numbers(logbook.column(records, catch))}
     notes += _unusable(records, catch, np.isnan(values["catch"]))
     sums = oddities.total_rows(records, values["catch"], pd.factorize(years)[0])
@@ -130,7 +129,7 @@ def describe_fishery(
         values["effort"] = np.where(efforts > 0, efforts, np.nan)
         values["catch_with_effort"] = np.where(both, values["catch"], np.nan)
         values["effort_with_catch"] = np.where(both, efforts, np.nan)
-    rows = pd.DataFrame({"year": years.astype(np.int64), "level": levels, **values})
+    rows = pd.DataFrame({"year": years, "level": levels, **values})
     totals = rows.groupby(["year", "level"], observed=True).sum(min_count=1)
     settings = {"by": by, "catch": catch, "effort": effort, "year": year}
     return FisheryDescription(

@@ -13,21 +13,15 @@ KEYS = ("year", "month", "fleet")
 
 def key_columns(frame: pd.DataFrame) -> dict[str, Any]:
     """Those of `year`, `month` and `fleet` that the table has, checked and complete."""
-    columns: dict[str, Any] = {}
-    for key in (key for key in KEYS if key in frame):
-        values = logbook.column(frame, key)
-        if key == "fleet":
-            levels = logbook.levels_of(values)
-            logbook.refuse_missing(values, levels.isna())
-            columns[key] = levels.astype("str")
-            continue
-        found = logbook.years_of(values) if key == "year" else logbook.numbers(values)
-        logbook.refuse_missing(values, np.isnan(found))
-        if key == "month":
-            fault = say("is not a month from 1 to 12.")
-            logbook.refuse_rows(values, ~np.isin(found, range(1, 13)), fault)
-        columns[key] = found.astype(np.int64)
-    return columns
+    readers = {"year": logbook.known_years, "month": _months, "fleet": logbook.known_labels}
+    return {key: readers[key](logbook.column(frame, key)) for key in KEYS if key in frame}
+
+
+def _months(values: pd.Series) -> np.ndarray:
+    months = logbook.known_numbers(values)
+    fault = say("is not a month from 1 to 12.")
+    logbook.refuse_rows(values, ~np.isin(months, range(1, 13)), fault)
+    return months.astype(np.int64)
 
 
 def raised_rows(

@@ -1,7 +1,6 @@
 """The lengths of the fish caught, counted in equal classes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from numbers import Real
 from os import PathLike
@@ -12,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, one_of, real_number
-from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
-from stockbook.core.display import Displayable
+from stockbook.core.blocks import Block, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, refusal, say, to_type, verbatim
 from stockbook.core.record import Record, hash_tables, is_simulated, new_record
 from stockbook.core.saving import save
 from stockbook.data import logbook
+from stockbook.data.inputs import Input, titled
 from stockbook.data.length_classes import class_width, floored, grid, ticks
 from stockbook.data.length_raising import KEYS, key_columns, raised_rows
 from stockbook.data.life_history import LifeHistory
@@ -31,7 +30,7 @@ _KILOGRAMS = {"t": 1000.0, "kg": 1.0}
 
 @saveable("data.Lengths")
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Lengths(Displayable):
+class Lengths(Input):
     """Numbers of fish by length class, and by `year`, `month` and `fleet` if the table has them.
 
     `frame` has `length`, the lower edge of a class, and `count`. Without `count` a row is one
@@ -92,11 +91,7 @@ class Lengths(Displayable):
             is_catch=False,
             reading=reading,
             simulated=bool(simulated) or is_simulated(frame),
-            notes=(
-                *reading.notes,
-                *(verbatim(each) for each in remarks),
-                *logbook.warned(notes),
-            ),
+            notes=(*reading.notes, *map(verbatim, remarks), *logbook.warned(notes)),
         )
         self.counts()  # refuses too many classes
 
@@ -111,7 +106,7 @@ class Lengths(Displayable):
         if by is None:
             totals = self.rows.groupby("length")["count"].sum()
         else:
-            grouped = self.rows.groupby(["length", one_of("by", by, self._keys())])
+            grouped = self.rows.groupby(["length", one_of("by", by, _keys(self.rows))])
             totals = grouped["count"].sum().unstack(fill_value=0.0)
         return totals.reindex(pd.Index(edges, name="length"), fill_value=0.0)
 
@@ -196,24 +191,15 @@ class Lengths(Displayable):
         """A fingerprint of the numbers, as printed at the end of an annex."""
         return hash_tables(self.rows)
 
-    def _keys(self) -> list[str]:
-        return [key for key in KEYS if key in self.rows]
-
     def _weights(self, life: LifeHistory) -> np.ndarray:
         instance_of("life", life, LifeHistory, "sb.LifeHistory(a=1e-5, b=3)")
         return life.weight(self.rows["length"].to_numpy() + self.width / 2)
-
-    def _with(self, **changes: Any) -> "Lengths":
-        changed = copy(self)
-        changed.__dict__.update(changes)
-        return changed
 
     def _records(self) -> list[Record]:
         return [new_record("Lengths", {}, data_hash=self.data_hash, simulated=self.simulated)]
 
     def _blocks(self) -> list[Block]:
-        title = say("Lengths")
-        title = say("{t}: {n}", t=title, n=self.name) if self.name else title
+        title = titled(say("Lengths"), self.name)
         labels = {
             "measured": say("Fish measured"),
             "count": say("Raised number"),
@@ -228,10 +214,8 @@ class Lengths(Displayable):
         caption = say(
             "{title}, in classes of {width} cm", title=title, width=number(self.width, None)
         )
-        blocks: list[Block] = [Title(str(title))]
-        blocks += simulated_banner(self.simulated)
-        blocks.append(table(shown, caption, labels=labels, digits=4, folded=len(shown) > 12))
-        return blocks + [paragraph(note, "note") for note in self.notes]
+        body = table(shown, caption, labels=labels, digits=4, folded=len(shown) > 12)
+        return self._card(title, body, self.notes)
 
 
 def _usable_rows(
@@ -268,13 +252,12 @@ def _usable_rows(
             others=others,
         )
     elif (unknown := ~(lengths > 0)).any():
-        notes.append(
-            say(
-                "{n} of {total} fish have no length, and are left out.",
-                n=int(unknown.sum()),
-                total=len(rows),
-            )
+        note = say(
+            "{n} of {total} fish have no length, and are left out.",
+            n=int(unknown.sum()),
+            total=len(rows),
         )
+        notes.append(note)
         rows = rows[~unknown]
     _refuse_empty(rows)
     return rows, notes
@@ -307,8 +290,12 @@ def _refuse_empty(rows: pd.DataFrame) -> None:
         )
 
 
+def _keys(rows: pd.DataFrame) -> list[str]:
+    return [key for key in KEYS if key in rows]
+
+
 def _totalled(rows: pd.DataFrame) -> pd.DataFrame:
     _refuse_empty(rows)
-    keys = [*(key for key in KEYS if key in rows), "length"]
+    keys = [*_keys(rows), "length"]
     filled = rows[rows["count"] > 0]
     return filled.groupby(keys, as_index=False)[["count", "measured"]].sum(min_count=1)

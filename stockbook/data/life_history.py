@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from stockbook.core.arguments import instance_of, one_of, real_number
-from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
-from stockbook.core.display import Displayable
+from stockbook.core.blocks import Block, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, refusal, say, to_type
 from stockbook.core.priors import Fixed, Kernel, LogNormal, Prior
 from stockbook.core.result import summary_frame
 from stockbook.core.saving import save
 from stockbook.core.symbols import symbol
+from stockbook.data.inputs import Input, credit, titled
 
 Value = float | Prior | None
 
@@ -84,7 +84,7 @@ class Normal(Prior):
 
 @saveable("data.LifeHistory")
 @dataclass(frozen=True, kw_only=True, repr=False)
-class LifeHistory(Displayable):
+class LifeHistory(Input):
     """Growth, natural mortality, weight and maturity. Each is a number, a prior or left out.
 
     Lengths are in cm and times in years. Weight is `a`·length^`b`, in kilograms or in grams: the
@@ -295,19 +295,14 @@ class LifeHistory(Displayable):
         return table(shown, self._title(), labels=labels, row_labels=self.labels(), folded=folded)
 
     def _title(self) -> Text:
-        title = say("Life history")
-        return say("{t}: {n}", t=title, n=self.name) if self.name else title
+        return titled(say("Life history"), self.name)
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Title(str(self._title()))]
-        blocks += simulated_banner(self.simulated)
-        blocks.append(self.table())
         notes = [
             say("Correlation of {pair}: {r}.", pair=tuple(map(symbol, pair)), r=value)
             for pair, value in self.correlations.items()
         ]
-        notes += [say("Source: {s}", s=self.source)] if self.source else []
-        return blocks + [paragraph(note, "note") for note in notes]
+        return self._card(self._title(), self.table(), [*notes, *credit(self.source)])
 
 
 def derive(inputs: Mapping[str, np.ndarray], names: Iterable[str]) -> dict[str, np.ndarray]:

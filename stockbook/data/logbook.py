@@ -99,8 +99,7 @@ def known_numbers(values: pd.Series) -> np.ndarray:
 
 def refuse_missing(values: pd.Series, missing: np.ndarray) -> None:
     """Raise an error naming the first row where a needed value is missing."""
-    fault = say("is a missing value.", "Fill it in, or remove the row.")
-    refuse_rows(values, missing, fault)
+    refuse_rows(values, missing, say("is a missing value.", "Fill it in, or remove the row."))
 
 
 def years_of(values: pd.Series) -> np.ndarray:
@@ -111,6 +110,13 @@ def years_of(values: pd.Series) -> np.ndarray:
     )
     refuse_rows(values, (years < FIRST_YEAR) | (years > LAST_YEAR) | (years % 1 > 0), fault)
     return years
+
+
+def known_years(values: pd.Series) -> np.ndarray:
+    """Whole years, none of them missing."""
+    years = years_of(values)
+    refuse_missing(values, np.isnan(years))
+    return years.astype(np.int64)
 
 
 def label_of(value: Any) -> str:
@@ -156,6 +162,13 @@ def levels_of(values: pd.Series) -> pd.Categorical:
     """A factor as text levels in their natural order."""
     codes, levels = factor(values)
     return pd.Categorical.from_codes(codes, categories=pd.Index(levels, dtype="str"))
+
+
+def known_labels(values: pd.Series) -> Any:
+    """A factor as text, none of it missing."""
+    levels = levels_of(values)
+    refuse_missing(values, levels.isna())
+    return levels.astype("str")
 
 
 def look_alikes(name: Any, levels: Iterable[str]) -> list[Text]:

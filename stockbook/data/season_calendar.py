@@ -15,8 +15,7 @@ DAYS = {"year": 365.25, "month": 365.25 / 12, "week": 7.0, "day": 1.0}
 MAX_STEPS = 750
 MAX_SEASONS = 100
 LONGEST_SEASON = 550  # days
-STEP_LABELS = {"month": say("Month"), "week": say("Week")}
-STEP_LABELS["day"] = say("Day")
+STEP_LABELS = {"month": say("Month"), "week": say("Week"), "day": say("Day")}
 STEP, SEASON = say("Step"), say("Season")
 
 

@@ -18,13 +18,7 @@ from stockbook.data.logbook import (
     refuse_missing,
     refuse_rows,
 )
-from stockbook.data.season_calendar import (
-    MAX_SEASONS,
-    MAX_STEPS,
-    Calendar,
-    dates_of,
-    steps_since,
-)
+from stockbook.data.season_calendar import MAX_SEASONS, MAX_STEPS, Calendar, dates_of, steps_since
 
 RATES = ("M", "M_recruits", "arrival")
 RESERVED = ("season", "step", "date", "catch", "effort", "catch_weight", "mean_weight", *RATES)
@@ -39,8 +33,7 @@ def season_labels(frame: pd.DataFrame) -> np.ndarray:
     given = column(frame, "season")
     labels = np.array([label_of(value).strip() for value in given], dtype=object)
     refuse_missing(given, given.isna().to_numpy() | (labels == ""))
-    count = say("The number of seasons")
-    whole_number(str(count), len(set(labels)), 1, MAX_SEASONS)
+    whole_number(str(say("The number of seasons")), len(set(labels)), 1, MAX_SEASONS)
     return labels
 
 
@@ -72,8 +65,7 @@ def index_columns(frame: pd.DataFrame, indices: str | Sequence[str] | None) -> l
             ),
             reserved=RESERVED,
         )
-    count = say("The number of indices")
-    whole_number(str(count), len(found), 0, MAX_INDICES)
+    whole_number(str(say("The number of indices")), len(found), 0, MAX_INDICES)
     return found
 
 

@@ -83,9 +83,8 @@ def steps_from_dates(
     rows = pd.DataFrame({"catch": counted * raising, "weight": weighed * raising})
     if effort in records.columns or effort != "effort" or not names:
         spent = numbers(column(records, effort))
-        rows["timed_catch"], rows["timed_effort"] = (
-            np.where(spent > 0, v, 0) for v in (counted, spent)
-        )
+        rows["timed_catch"] = np.where(spent > 0, counted, 0)
+        rows["timed_effort"] = np.where(spent > 0, spent, 0)
         if untimed := int(np.sum(~(spent > 0) & (given > 0))):
             notes.append(
                 say("Records with a catch but no effort count in the catch only: {n}.", n=untimed)
@@ -100,13 +99,12 @@ def steps_from_dates(
     notes += _coverage_notes(members, given)
     frame = pd.concat(parts)
     if (absent := frame.pop("records") == 0).any():
-        notes.append(
-            say(
-                "Steps with no record are taken as closed: {places}.",
-                "If fishing went on, add an estimate of their catch.",
-                places=places(frame.index[absent]),
-            )
+        note = say(
+            "Steps with no record are taken as closed: {places}.",
+            "If fishing went on, add an estimate of their catch.",
+            places=places(frame.index[absent]),
         )
+        notes.append(note)
     frame.attrs = {"simulated": is_simulated(records)}
     arguments: dict[str, Any] = {"indices": names or None, "time_step": time_step, "unit": unit}
     weight = frame.pop("weight")
@@ -163,10 +161,8 @@ def _mean_weights(
         series = pd.Series(given).rename("mean_weight")
         keys, months = series.index.to_series(name="mean_weight"), month_number(days)
         if pd.api.types.is_integer_dtype(keys):
-            keyed, months = (
-                np.array([whole_number("month", k, 1, 12) - 1 for k in keys]),
-                months % 12,
-            )
+            keyed = np.array([whole_number("month", k, 1, 12) - 1 for k in keys])
+            months = months % 12
         else:
             keyed = month_number(dates_of(keys))
         weights = pd.Series(numbers(series)).groupby(keyed).mean().reindex(months).to_numpy()

@@ -107,34 +107,32 @@ def converted(
     for name in weighed:
         rows[name] *= KILOGRAMS.get(units[name], 1.0) / rows["mean_weight"]
     if changed := [say("the catch")] * (own not in ANIMALS) + weighed:
-        notes.append(
-            say(
-                "Turned from weight into numbers, with mean weights of {low} to {high} kg: {what}.",
-                low=rows["mean_weight"].min(),
-                high=rows["mean_weight"].max(),
-                what=[_index_in_words(each) for each in changed],
-            )
+        note = say(
+            "Turned from weight into numbers, with mean weights of {low} to {high} kg: {what}.",
+            low=rows["mean_weight"].min(),
+            high=rows["mean_weight"].max(),
+            what=[_index_in_words(each) for each in changed],
         )
+        notes.append(note)
     if unit is None:
-        doubts.append(
-            say(
-                "The catch has no unit, and is taken as numbers of animals.",
-                to_type(
-                    'If it is a weight, give unit="t" or unit="kg".',
-                    "unit",
-                    "t",
-                    "kg",
-                    panel="If it is a weight, choose “t” or “kg” under {control}.",
-                ),
-                to_type(
-                    'If not, give unit="n".',
-                    "unit",
-                    "n",
-                    panel="If not, choose numbers under {control}.",
-                ),
-                context="catch",
-            )
+        doubt = say(
+            "The catch has no unit, and is taken as numbers of animals.",
+            to_type(
+                'If it is a weight, give unit="t" or unit="kg".',
+                "unit",
+                "t",
+                "kg",
+                panel="If it is a weight, choose “t” or “kg” under {control}.",
+            ),
+            to_type(
+                'If not, give unit="n".',
+                "unit",
+                "n",
+                panel="If not, choose numbers under {control}.",
+            ),
+            context="catch",
         )
+        doubts.append(doubt)
     return Converted(rows, NUMBERS, notes, doubts)
 
 
@@ -185,20 +183,18 @@ def _completed(
         )
     filled = inside.groupby(level="season", sort=False).transform(lambda part: part.ffill().bfill())
     if filled.isna().any():
-        doubts.append(
-            say(
-                "Seasons {seasons} have no mean weight, so results are in numbers only.",
-                seasons=list(filled.index[filled.isna()].unique("season")),
-            )
+        doubt = say(
+            "Seasons {seasons} have no mean weight, so results are in numbers only.",
+            seasons=list(filled.index[filled.isna()].unique("season")),
         )
+        doubts.append(doubt)
         return None
     if (guessed := weights.isna() & (needed | fished)).any():
-        doubts.append(
-            say(
-                "The mean weight is missing, and taken from the neighbouring steps, in {places}.",
-                places=places(weights.index[guessed]),
-            )
+        doubt = say(
+            "The mean weight is missing, and taken from the neighbouring steps, in {places}.",
+            places=places(weights.index[guessed]),
         )
+        doubts.append(doubt)
     return filled
 
 

@@ -1,7 +1,6 @@
 """Fishing seasons: catches and abundance indices, by month, week or day."""
 
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
-from stockbook.core.display import Displayable
+from stockbook.core.blocks import Block, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, refusal, say, verbatim
 from stockbook.core.record import hash_tables, is_simulated
 from stockbook.core.symbols import index_label
+from stockbook.data.inputs import Input, credit
 from stockbook.data.logbook import checked_table, label_of, warned
 from stockbook.data.season_calendar import SEASON, STEP, STEP_LABELS, TIME_STEPS, Calendar
 from stockbook.data.season_columns import RATES, index_columns, ordered_steps, places
@@ -35,7 +34,7 @@ _MAX_STEP_MORTALITY = 5.0
 
 @saveable("data.Seasons")
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Seasons(Displayable):
+class Seasons(Input):
     """One or many seasons, from a table with one row a step.
 
     Args:
@@ -104,7 +103,6 @@ class Seasons(Displayable):
         weight_unit = str(checked_unit("mean_weight_unit", mean_weight_unit))
         rows, modelled, conversions, doubts = converted(rows, names, unit, weight_unit, index_unit)
         index, notes = _usable_index(rows, names)
-        given = [verbatim(each) for each in remarks]
         self.__dict__.update(
             steps=rows.drop(columns=names),
             index=index,
@@ -115,7 +113,7 @@ class Seasons(Displayable):
             name=str(name),
             source=str(source),
             simulated=bool(simulated) or is_simulated(frame),
-            notes=(*given, *conversions, *warned([*doubts, *notes])),
+            notes=(*map(verbatim, remarks), *conversions, *warned([*doubts, *notes])),
             unit=modelled,
             catch_unit=NUMBERS if unit is None or unit in ANIMALS else unit,
             skipped={},
@@ -258,10 +256,9 @@ class Seasons(Displayable):
                 label: index.loc[label, index.loc[label].count().idxmax()] for label in labels
             }
             given = {label: values.fillna(0).idxmax() for label, values in fullest.items()}
+        by_season = given if isinstance(given, Mapping) else dict.fromkeys(labels, given)
         firsts = {}
-        for key, step in (
-            given if isinstance(given, Mapping) else dict.fromkeys(labels, given)
-        ).items():
+        for key, step in by_season.items():
             catch = self.steps.loc[one_of("first_step", label_of(key), labels), "catch"]
             last_fished = int(catch.index[catch > 0][-1])
             firsts[label_of(key)] = whole_number("first_step", step, 0, last_fished)
@@ -289,11 +286,6 @@ class Seasons(Displayable):
         skipped = self.skipped.get(self.labels[-1], 0)
         shares = self.arrival._by_step(self._whole_calendar(self.labels[-1]))
         return bool(shares[:skipped].sum() < 1 - SHARE_TOLERANCE)
-
-    def _with(self, **changes: Any) -> "Seasons":
-        changed = copy(self)
-        changed.__dict__.update(changes)
-        return changed
 
     def _calendar(self, label: str, ahead: int = 0) -> Calendar:
         rows = self.steps.loc[label]
@@ -344,22 +336,12 @@ class Seasons(Displayable):
             steps=len(shown),
             closed=int((self.steps["catch"] == 0).sum()),
         )
-        blocks: list[Block] = [Title(self.name)]
-        blocks += simulated_banner(self.simulated)
-        blocks.append(
-            table(
-                shown,
-                caption,
-                labels=labels,
-                digits=None,
-                folded=len(shown) > 12,
-                role="inputs",
-                exact=exact,
-            )
+        long = len(shown) > 12
+        body = table(
+            shown, caption, labels=labels, digits=None, folded=long, role="inputs", exact=exact
         )
-        source = [say("Source: {s}", s=self.source)] if self.source else []
-        doubts, notes = self.reading.warnings, (*source, *self.notes)
-        return blocks + [paragraph(note, "warn" if note in doubts else "note") for note in notes]
+        notes = [*credit(self.source), *self.notes]
+        return self._card(self.name, body, notes, self.reading.warnings)
 
 
 def _catch_label(unit: str) -> Text:
@@ -382,12 +364,11 @@ def _usable_index(rows: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, l
     else:
         index = (rows["catch"] / effort.where(effort > 0)).to_frame("index")
         if (unknown := index["index"].isna() & (rows["catch"] > 0)).any():
-            notes.append(
-                say(
-                    "There is a catch but no effort in {places}. The catch counts, with no index.",
-                    places=places(rows.index[unknown]),
-                )
+            note = say(
+                "There is a catch but no effort in {places}. The catch counts, with no index.",
+                places=places(rows.index[unknown]),
             )
+            notes.append(note)
     stand_ins = (index == 0).mul(~((effort > 0) & (rows["catch"] == 0)), axis=0)
     notes += [
         say(

@@ -1,8 +1,7 @@
 """A stock: yearly catches and the abundance indices that go with them."""
 
 from collections.abc import Sequence
-from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -12,9 +11,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import one_of, whole_number
-from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
+from stockbook.core.blocks import Block, table
 from stockbook.core.checks import Check, Status
-from stockbook.core.display import Displayable
 from stockbook.core.errors import CallError, DataError, warn
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, refusal, say, verbatim, year_ranges
@@ -22,6 +20,7 @@ from stockbook.core.limits import MAX_YEARS
 from stockbook.core.record import Record, hash_tables, is_simulated, new_record
 from stockbook.core.spreadsheets import write_csv, write_excel
 from stockbook.core.symbols import index_label
+from stockbook.data.inputs import Input, credit
 from stockbook.data.series import given_cvs, indices_and_cvs, joined, yearly_series
 from stockbook.reading.report import Report
 
@@ -30,7 +29,7 @@ CATCH = say("Catch")
 
 @saveable("data.Stock")
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Stock(Displayable):
+class Stock(Input):
     """Catches and indices, joined by year.
 
     `catch` and `effort` are series indexed by year. `index` is a series, a frame with one column
@@ -145,16 +144,7 @@ class Stock(Displayable):
 
     def replace(self, **changes: Any) -> "Stock":
         """A new stock with some arguments changed. A new `index` drops the old one's CVs."""
-        kept: tuple[str, ...] = (
-            "catch",
-            "effort",
-            "name",
-            "unit",
-            "species",
-            "source",
-            "simulated",
-        )
-        kept += ("remarks", "reading")
+        kept = [each.name for each in fields(self) if each.name not in ("index", "cv", "zeros")]
         for name in changes:
             one_of("replace", name, (*kept, "index", "cv"))
         arguments = {name: getattr(self, name) for name in kept}
@@ -185,11 +175,6 @@ class Stock(Displayable):
         """A fingerprint of the numbers, as printed at the end of an annex."""
         return hash_tables(self.to_frame())
 
-    def _with(self, **changes: Any) -> "Stock":
-        changed = copy(self)
-        changed.__dict__.update(changes)
-        return changed
-
     def _records(self) -> list[Record]:
         return [new_record("Stock", {}, data_hash=self.data_hash, simulated=self.simulated)]
 
@@ -210,19 +195,13 @@ class Stock(Displayable):
         labels["catch"] = say("Catch ({unit})", unit=self.unit)
         labels["effort"] = say("Effort")
         caption = say("Input data: {name}, {years}", name=self.name, years=year_ranges(self.years))
-        blocks: list[Block] = [Title(f"{self.name}, {self.species}" if self.species else self.name)]
-        blocks += simulated_banner(self.simulated)
         exact = self.to_frame()
         shown, long = exact.map(lambda value: float(f"{value:.7g}")), len(exact) > 12
-        blocks.append(
-            table(
-                shown, caption, labels=labels, digits=None, folded=long, role="inputs", exact=exact
-            )
+        body = table(
+            shown, caption, labels=labels, digits=None, folded=long, role="inputs", exact=exact
         )
-        if self.source:
-            blocks.append(paragraph(say("Source: {s}", s=self.source), "note"))
-        doubts = self.reading.warnings
-        return blocks + [paragraph(n, "warn" if n in doubts else "note") for n in self.notes]
+        title = f"{self.name}, {self.species}" if self.species else self.name
+        return self._card(title, body, [*credit(self.source), *self.notes], self.reading.warnings)
 
 
 class _Tables:
@@ -250,13 +229,12 @@ def _select_error(given: list[Any]) -> DataError:
     names = [each for each in given if isinstance(each, str)]
     years = zip(("first", "last"), (each for each in given if isinstance(each, Real)), strict=False)
     call = [repr(names)] * bool(names) + [f"{end}_year={year}" for end, year in years]
-    return CallError(
-        say(
-            "select takes a list of indices, and years by name.",
-            "Write select({call}).",
-            call=", ".join(call),
-        )
+    problem = say(
+        "select takes a list of indices, and years by name.",
+        "Write select({call}).",
+        call=", ".join(call),
     )
+    return CallError(problem)
 
 
 def _complete_catch(catch: Any) -> pd.Series:

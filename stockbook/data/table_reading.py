@@ -64,6 +64,7 @@ def read_table(
     frame = typed_frame(table, [table.find("text", name) for name in as_names(text)])
     if table.simulated:
         frame.attrs["simulated"] = True
-    table.report().attach(frame)
-    table.announce()
+    report = table.report()
+    report.attach(frame)
+    report.announce()
     return frame

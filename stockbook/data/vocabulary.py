@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from stockbook.reading import options
-from stockbook.reading.column_names import AMOUNT_UNITS, BRACKETS, Vocabulary, folded, words
+from stockbook.reading.column_names import AMOUNT_UNITS, BRACKETS, Vocabulary, folded, phrase, words
 
 _SMALL_WORDS = {"d", "de", "des", "du", "en", "in", "l", "la", "le", "of", "total", "totale"}
 _SMALL_WORDS |= {"totales", "annual", "annuelle", "annuelles", "t", "tonnes", "tons", "kg"}
@@ -67,7 +67,7 @@ def _meaningful(name: str) -> str:
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     """One of "year", "catch", "index", "effort", "cv", "se", "bound", "stock" or None."""
-    spellings, text = (" ".join(words(name)), _meaningful(name)), folded(name)
+    spellings, text = (phrase(name), _meaningful(name)), folded(name)
     rate = re.search(rf"{_RATE}|({_CATCHES}) ?/ ?({_EFFORT})", text)
     for role, pattern in _ROLES.items():
         if any(re.search(pattern, spelling) for spelling in spellings):
@@ -90,6 +90,11 @@ def detail_of(name: str) -> str | None:
     )
 
 
+def names_a_part(name: str) -> bool:
+    """Whether a column tells the rows of one year apart, by period or by country, fleet or zone."""
+    return detail_of(name) in ("period", "group")
+
+
 def names_a_time(name: str) -> bool:
     """Whether a name such as `year_survey` or `timeI` may date the column beside it."""
     return any(re.fullmatch(rf"{_YEAR}|an|time|temps", word) for word in words(name))
@@ -97,7 +102,7 @@ def names_a_time(name: str) -> bool:
 
 def names_landings(name: str) -> bool:
     """Whether a catch column holds only what was landed."""
-    return bool(re.search(_LANDINGS, " ".join(words(name))))
+    return bool(re.search(_LANDINGS, phrase(name)))
 
 
 def names_a_code(name: str) -> bool:

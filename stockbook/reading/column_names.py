@@ -48,6 +48,11 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)))
 
 
+def phrase(name: str) -> str:
+    """The words of a name with a space between them, for a pattern to match."""
+    return " ".join(words(name))
+
+
 def is_unit(cell: str) -> bool:
     """Whether a cell holds only a unit, as in a row of them under the header."""
     simple = rf"{_UNITS}|dias?|horas?|ans?|years?|annee|cv"

@@ -95,37 +95,33 @@ def _code_page(content: bytes, place: Text) -> str:
 
 
 def _encoding_error(place: Text) -> DataError:
-    return fault(
-        place,
-        say(
-            "the characters cannot be decoded with certainty.",
-            to_type(
-                "Save the file as “CSV UTF-8”, or give encoding='cp1252'.",
-                "encoding",
-                "cp1252",
-                plain="Save the file as “CSV UTF-8”.",
-                panel="Save the file as “CSV UTF-8”, or choose “cp1252” under {control}.",
-            ),
-            to_type(
-                "For Arabic, try encoding='cp1256'.",
-                "encoding",
-                "cp1256",
-                panel="For Arabic, choose “cp1256” under {control}.",
-            ),
+    problem = say(
+        "the characters cannot be decoded with certainty.",
+        to_type(
+            "Save the file as “CSV UTF-8”, or give encoding='cp1252'.",
+            "encoding",
+            "cp1252",
+            plain="Save the file as “CSV UTF-8”.",
+            panel="Save the file as “CSV UTF-8”, or choose “cp1252” under {control}.",
+        ),
+        to_type(
+            "For Arabic, try encoding='cp1256'.",
+            "encoding",
+            "cp1256",
+            panel="For Arabic, choose “cp1256” under {control}.",
         ),
     )
+    return fault(place, problem)
 
 
 def _refuse_other_formats(sample: str, place: Text) -> None:
     other = re.match(r"(?i)\s*(%PDF|<\?xml|<!doctype|<html|<table|{\\rtf|{\s*\"|\[\s*{)", sample)
     if other or re.search("[\0-\x08]", sample.rstrip("\0") or sample):
-        raise fault(
-            place,
-            say(
-                "this is not a CSV, text, xlsx, xls or ods table.",
-                "Open it in a spreadsheet and save it as xlsx or CSV.",
-            ),
+        problem = say(
+            "this is not a CSV, text, xlsx, xls or ods table.",
+            "Open it in a spreadsheet and save it as xlsx or CSV.",
         )
+        raise fault(place, problem)
 
 
 def _separator(sample: str) -> str:
@@ -176,7 +172,7 @@ def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
 
 
 def _quote_error(place: Text, row: int) -> DataError:
-    return fault(
-        at_row(place, row),
-        say("a cell is far too long, or opens a quotation mark that is not closed.", "Correct it."),
+    problem = say(
+        "a cell is far too long, or opens a quotation mark that is not closed.", "Correct it."
     )
+    return fault(at_row(place, row), problem)

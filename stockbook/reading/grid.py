@@ -93,15 +93,13 @@ def too_large(place: Text, limit: int, what: str) -> DataError:
         "columns": say("columns"),
         "cells": say("cells"),
     }
-    return fault(
-        place,
-        say(
-            "over the limit of {limit} {unit}.",
-            "Copy only the rows and columns you need into a new CSV file.",
-            limit=number(limit, None),
-            unit=units[what],
-        ),
+    problem = say(
+        "over the limit of {limit} {unit}.",
+        "Copy only the rows and columns you need into a new CSV file.",
+        limit=number(limit, None),
+        unit=units[what],
     )
+    return fault(place, problem)
 
 
 def cell_text(value: Any) -> str:
@@ -158,8 +156,7 @@ def build_grid(rows: Iterable[Row], place: Text, *, sheet: str = "", separator: 
     for column in cells:
         if (arabic := cells[column].str.contains(f"[{_ARABIC}]")).any():
             cells.loc[arabic, column] = cells.loc[arabic, column].map(_in_western_digits)
-            digits = say("Arabic-Indic digits were read.")
-            log = [Entry("guess", place, digits)]
+            log = [Entry("guess", place, say("Arabic-Indic digits were read."))]
     return Grid(place, cells, fields, sheet, separator, log=tuple(log))
 
 

@@ -146,19 +146,17 @@ def _header_position(rows: list[list[str]], numbers: list[int], place: Text) -> 
             break
     if best is None or (any(map(is_figure, rows[best])) and not has_years_across(rows[best])):
         best = best or 0
-        raise fault(
-            at_row(place, numbers[best]),
-            say(
-                "this row ({cells}) holds values, and no row of column names was found above it.",
-                to_type(
-                    "Add one, or say which it is with header_row=.",
-                    "header_row",
-                    plain="Add one.",
-                    panel="Add one, or say which it is under {control}.",
-                ),
-                cells=[shown(cell) for cell in rows[best] if cell][:5],
+        problem = say(
+            "this row ({cells}) holds values, and no row of column names was found above it.",
+            to_type(
+                "Add one, or say which it is with header_row=.",
+                "header_row",
+                plain="Add one.",
+                panel="Add one, or say which it is under {control}.",
             ),
+            cells=[shown(cell) for cell in rows[best] if cell][:5],
         )
+        raise fault(at_row(place, numbers[best]), problem)
     return best
 
 

@@ -63,8 +63,7 @@ def _table(grid: Grid, head: Head, body: pd.DataFrame, options: Options, search:
     if body.empty:
         raise fault(grid.place, no_table(options))
     if options.last_row and grid.cells.index[-1] > options.last_row:
-        below = say("the rows after the last row given.")
-        log.append(Entry("left out", grid.place, below))
+        log.append(Entry("left out", grid.place, say("the rows after the last row given.")))
     if grid.separator:
         header = _aligned(header, body, grid, head)
         log += _short_rows(header, body, grid)
@@ -127,36 +126,31 @@ def _aligned(header: list[str], body: pd.DataFrame, grid: Grid, head: Head) -> l
     if counted and (grid.widths[body.index] == width + 1).all() and grid.separator != ",":
         return ["", *header[:-1]]  # R's write.table gives its row names no heading
     row = beyond.idxmax()
-    raise fault(
-        at_row(grid.place, row),
-        say(
-            "there are {found} cells ({cells}) for {width} column names.",
-            "A decimal comma or a name may have been split in two: save the file as xlsx, or with "
-            "semicolons.",
-            to_type(
-                "Otherwise give separator= or header_row=.",
-                ("separator", "header_row"),
-                panel="Otherwise set {any_control}.",
-            ),
-            found=int(grid.widths[row]),
-            cells=" | ".join(map(shown, body.loc[row].iloc[: min(grid.widths[row], 12)])),
-            width=width,
+    problem = say(
+        "there are {found} cells ({cells}) for {width} column names.",
+        "A decimal comma or a name may have been split in two: save the file as xlsx, or with "
+        "semicolons.",
+        to_type(
+            "Otherwise give separator= or header_row=.",
+            ("separator", "header_row"),
+            panel="Otherwise set {any_control}.",
         ),
+        found=int(grid.widths[row]),
+        cells=" | ".join(map(shown, body.loc[row].iloc[: min(grid.widths[row], 12)])),
+        width=width,
     )
+    raise fault(at_row(grid.place, row), problem)
 
 
 def _short_rows(header: list[str], body: pd.DataFrame, grid: Grid) -> list[Entry]:
     named = max((column for column, name in enumerate(header) if name), default=0) + 1
     short = body.index[np.asarray(grid.widths[body.index]) < named].tolist()
     if short and grid.separator == " ":
-        raise fault(
-            at_row(grid.place, short[0]),
-            say(
-                "there are fewer values than column names, and spaces do not show which is "
-                "missing.",
-                "Write NA for a missing value, and names without spaces.",
-            ),
+        problem = say(
+            "there are fewer values than column names, and spaces do not show which is missing.",
+            "Write NA for a missing value, and names without spaces.",
         )
+        raise fault(at_row(grid.place, short[0]), problem)
     notice = say(
         "some rows have fewer cells than the header, so their last columns are taken as missing.",
         "Check rows {rows}.",

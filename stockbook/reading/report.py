@@ -2,7 +2,7 @@
 
 A reader writes to the `Table` that it works on, then keeps the report with what it builds:
 
-    table.took("Poids (kg)", say("mean weight", "poids moyen"), unit="kg")
+    table.took("Poids (kg)", say("mean weight"), unit="kg")
     table.record("guess", say(...), level="warning", column="Poids (kg)")
     report = table.report()      # which also lists every column that was not taken
     report.announce()            # the warnings
@@ -60,7 +60,7 @@ class Entry:
     @property
     def text(self) -> Text:
         """The entry as a sentence."""
-        return say("{place}: {it}", place=self.place, it=self.message)
+        return say("{place}: {message}", place=self.place, message=self.message)
 
 
 @saveable("data.ReadingReport")

@@ -42,7 +42,7 @@ def only_table(source: Source | pd.DataFrame, options: Options) -> Table:
             for table in tables[:5]
         ),
     )
-    raise fault(first.place, several)
+    raise first.fault(several)
 
 
 def _checked_alone(table: Table) -> Table:
@@ -70,7 +70,7 @@ def _with_titles(tables: list[Table]) -> Table:
     )
     whole.record("guess", guess, "warning")
     column = pd.array(np.repeat(titles, [len(table.cells) for table in tables]), "str")
-    return whole.holding(whole.cells.assign(**{name: column}))
+    return whole.with_column(name, column)
 
 
 def end_to_end(tables: list[Table]) -> Table:
@@ -94,21 +94,19 @@ def end_to_end(tables: list[Table]) -> Table:
 
 def several_sheets(place: Text, tables: Sequence[Table]) -> DataError:
     """The request to choose."""
-    return fault(
-        place,
-        say(
-            "several sheets hold a table: {sheets}.",
-            to_type(
-                "Choose one, as in sheet={first}.",
-                "sheet",
-                tables[0].sheet,
-                plain="Choose one.",
-                panel="Choose one under {control}.",
-            ),
-            sheets=[table.sheet for table in tables],
-            first=repr(tables[0].sheet),
+    problem = say(
+        "several sheets hold a table: {sheets}.",
+        to_type(
+            "Choose one, as in sheet={first}.",
+            "sheet",
+            tables[0].sheet,
+            plain="Choose one.",
+            panel="Choose one under {control}.",
         ),
+        sheets=[table.sheet for table in tables],
+        first=repr(tables[0].sheet),
     )
+    return fault(place, problem)
 
 
 def every_table(
@@ -134,13 +132,11 @@ def every_table(
     written = [grid for grid in every if len(grid.cells)]
     grids = list(filter(_holds_figures, written)) or written or every[:1]
     if not grids:
-        raise fault(
-            place_of(source),
-            say(
-                "every sheet is hidden.",
-                to_type("Name one with sheet=.", "sheet", panel="Name one under {control}."),
-            ),
+        problem = say(
+            "every sheet is hidden.",
+            to_type("Name one with sheet=.", "sheet", panel="Name one under {control}."),
         )
+        raise fault(place_of(source), problem)
     why = say("this sheet holds no table of figures.")
     read = {grid.sheet for grid in grids}
     skipped = [Entry("left out", grid.place, why) for grid in written if grid.sheet not in read]

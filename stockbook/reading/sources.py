@@ -112,10 +112,10 @@ def _gunzipped(content: bytes, place: Text) -> bytes:
             gzip.GzipFile(fileobj=io.BytesIO(content)).read, MAX_UNPACKED_BYTES, too_much
         )
     except (OSError, EOFError, zlib.error) as error:
-        raise fault(
-            place,
-            say("this compressed file is damaged or incomplete.", "Copy or download it again."),
-        ) from error
+        problem = say(
+            "this compressed file is damaged or incomplete.", "Copy or download it again."
+        )
+        raise fault(place, problem) from error
 
 
 def _at_most(read: Callable[[int], bytes], limit: int, too_much: DataError) -> bytes:

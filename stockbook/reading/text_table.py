@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,6 +23,19 @@ _TEXT_REMEDY = say_remedy(
         " A column of labels is kept as written if read_table is given its name in text=.", "text"
     )
 )
+
+
+def if_unknown(marks: list[str], spelling: Callable[[str], str] = repr) -> Text:
+    """The offer to read some cells as missing. `spelling` says how a lone mark is typed."""
+    return say_remedy(
+        to_type(
+            " If it stands for an unknown value, give missing={marks}.",
+            "missing",
+            marks if marks[1:] else marks[0],
+            panel=" If it stands for an unknown value, enter {value} under {control}.",
+        ),
+        marks=repr(marks) if marks[1:] else spelling(marks[0]),
+    )
 
 
 @dataclass(frozen=True)
@@ -91,6 +104,15 @@ class Table:
         """The rows in use."""
         return np.arange(len(self.cells)) if self.kept is None else self.kept
 
+    @property
+    def accounted_for(self) -> set[str]:
+        """The columns that the report gives as read or as left out."""
+        return {entry.column for entry in self.log if entry.kind in ("column", "left out")}
+
+    def written(self, name: str) -> pd.Series:
+        """A column's cells in the rows in use."""
+        return self.cells[name].iloc[self.positions]
+
     def only(self, chosen: np.ndarray) -> "Table":
         """The same table with fewer rows in use."""
         return replace(self, kept=self.positions[chosen])
@@ -98,6 +120,10 @@ class Table:
     def holding(self, cells: pd.DataFrame, **changes: Any) -> "Table":
         """The same table with other cells."""
         return replace(self, cells=cells, _parsed={}, **changes)
+
+    def with_column(self, name: str, cells: Any) -> "Table":
+        """The same table with one column replaced or added."""
+        return self.holding(self.cells.assign(**{name: cells}))
 
     def record(self, kind: Kind, message: Text, level: Level = "record", column: str = "") -> None:
         """Add to the report."""
@@ -114,16 +140,11 @@ class Table:
 
     def report(self) -> Report:
         """What was recorded, and every column that nothing accounts for."""
-        told = {entry.column for entry in self.log if entry.kind in ("column", "left out")}
-        unused = say("not used.")
+        told, unused = self.accounted_for, say("not used.")
         rest = [
             Entry("left out", self.place, unused, column=n) for n in self.names if n not in told
         ]
         return Report((*self.log, *rest))
-
-    def announce(self) -> None:
-        """Raise the report's warnings."""
-        self.report().announce()
 
     def find(self, argument: str, wanted: str) -> str:
         """The column that a user means, whatever the case, the accents and the unit."""
@@ -134,25 +155,27 @@ class Table:
         # The lower half of a header on two rows.
         if len(found := [name for name in self.names if name.endswith(f" {wanted}")]) == 1:
             return found[0]
-        raise fault(
-            self.place,
-            say(
-                "there is no column “{wanted}”.",
-                to_type(
-                    "Name another with {argument}=, among: {names}.",
-                    argument,
-                    panel="Name another under {control}, among: {names}.",
-                ),
-                wanted=wanted,
-                argument=argument,
-                names=self.names,
+        problem = say(
+            "there is no column “{wanted}”.",
+            to_type(
+                "Name another with {argument}=, among: {names}.",
+                argument,
+                panel="Name another under {control}, among: {names}.",
             ),
+            wanted=wanted,
+            argument=argument,
+            names=self.names,
         )
+        raise self.fault(problem)
 
     def row_number(self, name: str, row: int) -> int:
         """The spreadsheet's number for the `row`th row in use."""
         numbers = self.cells.index if self.origins is None else self.origins[name].array
         return int(numbers[self.positions[row]])
+
+    def fault(self, problem: Text) -> DataError:
+        """An error about the table as a whole."""
+        return fault(self.place, problem)
 
     def error(self, name: str, rows: np.ndarray, problem: Text) -> DataError:
         """An error about the first of the cells that `rows` marks."""
@@ -160,7 +183,7 @@ class Table:
 
     def _about(self, name: str, rows: np.ndarray, problem: Text) -> tuple[Text, Text]:
         row = int(np.argmax(rows))
-        cell = shown(self.cells[name].iloc[self.positions[row]])
+        cell = shown(self.written(name).iloc[row])
         where = say(
             "{row}, column “{name}”",
             row=at_row(self.place, self.row_number(name, row)),
@@ -201,12 +224,11 @@ class Table:
     def record_missing(self, name: str) -> None:
         """Record how many cells were taken as unknown, and how they were written."""
         if (blank := ~self.filled(name)).any():
-            cells = self.cells[name].iloc[self.positions[blank]].unique()
-            empty = say("blank")
+            cells = self.written(name)[blank].unique()
             message = say(
                 "cells with no value: {n} ({marks}).",
                 n=int(blank.sum()),
-                marks=[say("“{c}”", c=shown(c)) if c else empty for c in cells],
+                marks=[say("“{c}”", c=shown(c)) if c else say("blank") for c in cells],
             )
             self.record("guess", message, column=name)
 
@@ -241,30 +263,18 @@ class Table:
                 if not self._is_decimal(mark, name, rows):
                     values[doubtful] = np.round(1000 * values[doubtful])
                 value = number(self.by_row(name, values)[rows][0], None)
-                guess = say("was read as {value}.", value=value)
                 if strict:
-                    self.record_cell(name, rows, guess, "record")
+                    self.record_cell(name, rows, say("was read as {value}.", value=value), "record")
         return np.asarray(self.by_row(name, values))
 
     def _not_a_number(self, name: str, wrong: np.ndarray, may_be_text: bool, needed: bool) -> Text:
-        cell = shown(self.cells[name].iloc[self.positions[np.argmax(wrong)]])
-        if cell.startswith("="):
+        strays = self.written(name)[wrong].unique().tolist()
+        if shown(strays[0]).startswith("="):
             return say(
                 "is a formula with no result.", "Open the file in a spreadsheet and save it again."
             )
         # A cell with a digit holds a value, which calling it missing would delete.
-        strays = self.cells[name].iloc[self.positions[wrong]].unique().tolist()
-        marks = [*self.options.missing, *strays]
         plain = len(strays) < 6 and not any(re.match(r"(?!#).*\d", each) for each in strays)
-        unknown = say_remedy(
-            to_type(
-                " If it stands for an unknown value, give missing={marks}.",
-                "missing",
-                marks if marks[1:] else marks[0],
-                panel=" If it stands for an unknown value, enter {value} under {control}.",
-            ),
-            marks=repr(marks if marks[1:] else marks[0]),
-        )
         other = say_remedy(
             to_type(
                 " Only marks for an unknown value belong in missing=.",
@@ -275,7 +285,11 @@ class Table:
         return say(
             "is not a number.",
             "Correct it.{unknown}{text}",
-            unknown="" if needed else unknown if plain else other,
+            unknown=""
+            if needed
+            else if_unknown([*self.options.missing, *strays])
+            if plain
+            else other,
             text=_TEXT_REMEDY if may_be_text else "",
         )
 
@@ -303,24 +317,20 @@ class Table:
                     return True  # the form in which every program writes CSV
             if verdict is not None:
                 return verdict
-        raise self.error(
-            name,
-            rows,
-            say(
-                "can be read with “{mark}” as a decimal mark or between thousands.",
-                to_type(
-                    "Write all decimals with one mark, and say which with decimal=',' or "
-                    "decimal='.'.",
-                    "decimal",
-                    ",",
-                    ".",
-                    plain="Write all decimals with one mark.",
-                    panel="Write all decimals with one mark, and say which by choosing the comma "
-                    "or the point under {control}.",
-                ),
-                mark=mark,
+        problem = say(
+            "can be read with “{mark}” as a decimal mark or between thousands.",
+            to_type(
+                "Write all decimals with one mark, and say which with decimal=',' or decimal='.'.",
+                "decimal",
+                ",",
+                ".",
+                plain="Write all decimals with one mark.",
+                panel="Write all decimals with one mark, and say which by choosing the comma "
+                "or the point under {control}.",
             ),
+            mark=mark,
         )
+        raise self.error(name, rows, problem)
 
     def dates(
         self, name: str, *, order_matters: bool = True, dayfirst: bool | None = None

@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say, sentences, to_type
 from stockbook.reading.column_names import has_years_across, unit_in
-from stockbook.reading.grid import fault, shown
+from stockbook.reading.grid import shown
 from stockbook.reading.margins import SUMMARY
 from stockbook.reading.numbers import is_number
 from stockbook.reading.text_table import Table
@@ -144,7 +144,7 @@ def _measures(table: Table, name: str, known: pd.Index) -> tuple[np.ndarray, str
         table.record("check", doubt, "note" if classes else "warning", name)
         return None
     cells = table.cells[name].map(split["number"]).fillna(table.cells[name]).astype("str")
-    values = table.holding(table.cells.assign(**{name: cells})).numbers(name)
+    values = table.with_column(name, cells).numbers(name)
     guess = say(
         "“{name}” was read as numbers, without the unit “{unit}” written after them.",
         name=name,
@@ -195,7 +195,7 @@ def _labels_error(table: Table, names: list[str], text: Collection[str]) -> Text
         names=list(map(example, names)),
         text=repr([*text, *names]),
     )
-    return fault(table.place, problem).text
+    return table.fault(problem).text
 
 
 def _check_blanks(table: Table, name: str, values: Any) -> None:

@@ -34,8 +34,7 @@ _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b"<si>", b"<table:table-cell")
 
 def workbook_grids(content: bytes, place: Text, sheet: Any) -> list[Grid]:
     """The sheet named, or else every visible one."""
-    grids, names, budget = [], [], _Budget(place)
-    skipped = []
+    grids, names, skipped, budget = [], [], [], _Budget(place)
     try:
         with ignoring_warnings(UserWarning):  # openpyxl's, about styles and not values
             for name, hidden, rows, merges in _sheets(content, place):
@@ -49,14 +48,12 @@ def workbook_grids(content: bytes, place: Text, sheet: Any) -> list[Grid]:
     except (DataError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each library fails in its own ways, and Rust's by a panic
-        raise fault(
-            place,
-            say(
-                "this is not a workbook that can be read: it may be damaged, protected by a "
-                "password, or a zip archive.",
-                "Open it in a spreadsheet and save it as xlsx or CSV.",
-            ),
-        ) from error
+        problem = say(
+            "this is not a workbook that can be read: it may be damaged, protected by a "
+            "password, or a zip archive.",
+            "Open it in a spreadsheet and save it as xlsx or CSV.",
+        )
+        raise fault(place, problem) from error
     if sheet is not None and len(grids) != 1:
         return [grid for grid in grids if grid.sheet == sheet] or one_of("sheet", sheet, names)
     return [replace(grid, log=(*grid.log, *skipped)) for grid in grids]

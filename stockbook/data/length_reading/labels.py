@@ -10,7 +10,6 @@ from stockbook.core.language import number, say, to_type
 from stockbook.data.length_classes import spacing, ticks
 from stockbook.data.lengths import CENTIMETRES
 from stockbook.reading.column_names import folded
-from stockbook.reading.grid import fault
 from stockbook.reading.text_table import Table
 
 _NUMBER, _UNIT = r"(\d+(?:[.,]\d+)?)", r" ?(?:[cm]m)?"
@@ -72,11 +71,7 @@ def class_labels(
         spans = (ranges[:, 1] - ranges[:, 0]) * CENTIMETRES[unit]
         return Labels(values, _range_width(table, name, values, spans), bool(is_open.any()))
     step = width or (spacing(values[~is_open]) if counted else 0)
-    if (
-        counted
-        and step
-        and (position or _position(table, name, values[~is_open], step)) == "middle"
-    ):
+    if counted and step and _position(table, name, values[~is_open], step, position) == "middle":
         # Among midpoints, an open class may still be named by its edge.
         by_edge = is_open & (ticks(values - values.min()) % ticks(step) > 0)
         values = np.where(by_edge, values, values - step / 2)
@@ -105,21 +100,19 @@ def _unit(table: Table, name: str, values: np.ndarray, cells: str) -> str:
             return found[0]
     longest = float(np.nanmax(values, initial=0))
     if longest > _TOO_LONG:
-        raise fault(
-            table.place,
-            say(
-                "“{name}” has no unit, and reaches {longest}.",
-                to_type(
-                    "Give unit='mm' or unit='cm'.",
-                    "unit",
-                    "mm",
-                    "cm",
-                    panel="Choose “mm” or “cm” under {control}.",
-                ),
-                name=name,
-                longest=number(longest, None),
+        problem = say(
+            "“{name}” has no unit, and reaches {longest}.",
+            to_type(
+                "Give unit='mm' or unit='cm'.",
+                "unit",
+                "mm",
+                "cm",
+                panel="Choose “mm” or “cm” under {control}.",
             ),
+            name=name,
+            longest=number(longest, None),
         )
+        raise table.fault(problem)
     assumed = say(
         "“{name}” has no unit, and was read as cm.",
         to_type(
@@ -145,58 +138,52 @@ def _range_width(table: Table, name: str, lower: np.ndarray, spans: np.ndarray) 
     return step if 0 < step <= usual + 1 + 1e-9 else round(usual, 4)
 
 
-def _position(table: Table, name: str, values: np.ndarray, step: float) -> str:
-    if stated := position_in(name):
+def _position(table: Table, name: str, values: np.ndarray, step: float, given: str | None) -> str:
+    if stated := given or position_in(name):
         return stated
     first = float(values.min())
     offset = ticks(first) % ticks(step)
     facts = {"name": name, "a": number(first, None), "b": number(round(first + step, 4), None)}
     if not offset:
-        position, guess = (
-            "lower",
-            say(
-                "{a}, {b}… cm were read as the lower edges of classes.",
-                to_type(
-                    "To confirm or correct that, give position='lower' or position='middle'.",
-                    "position",
-                    "lower",
-                    "middle",
-                    panel="To confirm or correct that, choose lower edges or midpoints under "
-                    "{control}.",
-                ),
-                **facts,
+        position = "lower"
+        guess = say(
+            "{a}, {b}… cm were read as the lower edges of classes.",
+            to_type(
+                "To confirm or correct that, give position='lower' or position='middle'.",
+                "position",
+                "lower",
+                "middle",
+                panel="To confirm or correct that, choose lower edges or midpoints under "
+                "{control}.",
             ),
+            **facts,
         )
     elif 2 * offset == ticks(step) and first % 1:
-        position, guess = (
-            "middle",
-            say(
-                "{a}, {b}… cm were read as the midpoints of classes.",
-                to_type(
-                    "To confirm or correct that, give position='middle' or position='lower'.",
-                    "position",
-                    "middle",
-                    "lower",
-                    panel="To confirm or correct that, choose midpoints or lower edges under "
-                    "{control}.",
-                ),
-                **facts,
+        position = "middle"
+        guess = say(
+            "{a}, {b}… cm were read as the midpoints of classes.",
+            to_type(
+                "To confirm or correct that, give position='middle' or position='lower'.",
+                "position",
+                "middle",
+                "lower",
+                panel="To confirm or correct that, choose midpoints or lower edges under "
+                "{control}.",
             ),
+            **facts,
         )
     else:
-        raise fault(
-            table.place,
-            say(
-                "in “{name}”, {a}, {b}… cm may be the lower edges of classes or their midpoints.",
-                to_type(
-                    "Give position='lower' or position='middle'.",
-                    "position",
-                    "lower",
-                    "middle",
-                    panel="Choose lower edges or midpoints under {control}.",
-                ),
-                **facts,
+        problem = say(
+            "in “{name}”, {a}, {b}… cm may be the lower edges of classes or their midpoints.",
+            to_type(
+                "Give position='lower' or position='middle'.",
+                "position",
+                "lower",
+                "middle",
+                panel="Choose lower edges or midpoints under {control}.",
             ),
+            **facts,
         )
+        raise table.fault(problem)
     table.record("guess", guess, "warning", name)
     return position

@@ -14,9 +14,9 @@ from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.length_reading.labels import class_labels, position_in
 from stockbook.data.lengths import Lengths, looks_like_classes
 from stockbook.data.vocabulary import checked_options, detail_of, role_of
-from stockbook.reading.column_names import folded, unit_in, words, year_in
+from stockbook.reading.column_names import folded, phrase, unit_in, words, year_in
 from stockbook.reading.dates import month_number, parse_date
-from stockbook.reading.grid import STORED, fault
+from stockbook.reading.grid import STORED
 from stockbook.reading.margins import TOTAL
 from stockbook.reading.options import as_names
 from stockbook.reading.report import Report
@@ -113,7 +113,9 @@ def _file_name(source: Any) -> str:
 
 
 def _named(role: str, name: str) -> bool:
-    return bool(re.search(_NAMES[role], " ".join(words(name))))
+    if role == "year":
+        return role_of(name) == "year" and "age" not in words(name) and not _period(name)
+    return bool(re.search(_NAMES[role], phrase(name)))
 
 
 def _period(heading: str) -> dict[str, int]:
@@ -139,23 +141,21 @@ def _header_of_periods(rows: list[list[str]]) -> int | None:
 
 def _only(table: Table, role: str, found: list[str]) -> str | None:
     if len(found) > 1:
-        raise fault(
-            table.place,
-            say(
-                "several columns could hold the {role}: {names}.",
-                to_type(
-                    "Choose one, as in {key}={first}.",
-                    role,
-                    found[0],
-                    plain="Choose one.",
-                    panel="Choose one under {control}.",
-                ),
-                role=_ROLES[role],
-                key=role,
-                names=found,
-                first=repr(found[0]),
+        problem = say(
+            "several columns could hold the {role}: {names}.",
+            to_type(
+                "Choose one, as in {key}={first}.",
+                role,
+                found[0],
+                plain="Choose one.",
+                panel="Choose one under {control}.",
             ),
+            role=_ROLES[role],
+            key=role,
+            names=found,
+            first=repr(found[0]),
         )
+        raise table.fault(problem)
     return found[0] if found else None
 
 
@@ -167,11 +167,9 @@ def _one_species(table: Table, wanted: str | None) -> Table:
     labels = np.asarray(table.carried_down(column), str)
     table.took(column, _ROLES["species"])
     levels = list(dict.fromkeys(labels.tolist()))
-    return (
-        table
-        if wanted is None and len(levels) == 1
-        else table.only(labels == one_of("species", wanted, levels))
-    )
+    if wanted is None and len(levels) == 1:
+        return table
+    return table.only(labels == one_of("species", wanted, levels))
 
 
 def _length_column(table: Table, given: str | None) -> str:
@@ -190,18 +188,16 @@ def _length_column(table: Table, given: str | None) -> str:
         found = table.names[:1]
     if column := _only(table, "length", found):
         return column
-    raise fault(
-        table.place,
-        say(
-            "no column is named like a length.",
-            to_type(
-                "Name it with length=, among: {names}.",
-                "length",
-                panel="Name it under {control}, among: {names}.",
-            ),
-            names=table.names,
+    problem = say(
+        "no column is named like a length.",
+        to_type(
+            "Name it with length=, among: {names}.",
+            "length",
+            panel="Name it under {control}, among: {names}.",
         ),
+        names=table.names,
     )
+    raise table.fault(problem)
 
 
 def _keys(
@@ -212,8 +208,6 @@ def _keys(
     def column(role: str, given: str | None) -> str | None:
         if given is not None:
             found: str | None = table.find(role, given)
-        elif role == "year":
-            found = _only(table, role, [n for n in table.names if _is_year(n)])
         else:
             found = _only(table, role, [n for n in table.names if _named(role, n)])
         if found:
@@ -224,7 +218,8 @@ def _keys(
     dated = next((name for name in table.names if _named("date", name)), None)
     if dated and (dates := table.dates(dated)) is not None:
         table.took(dated, _ROLES["date"])
-        _refuse_blanks(table, dated)
+        if (blank := ~table.filled(dated)).any():
+            raise table.error(dated, blank, say("is missing.", "Fill it in."))
         keys |= {"year": pd.DatetimeIndex(dates).year, "month": pd.DatetimeIndex(dates).month}
     if not isinstance(year, str | None):
         keys["year"] = whole_number("year", year, FIRST_YEAR, LAST_YEAR)
@@ -237,19 +232,9 @@ def _keys(
     return keys
 
 
-def _is_year(name: str) -> bool:
-    return role_of(name) == "year" and "age" not in words(name) and not _period(name)
-
-
 def _month(label: str) -> int | None:
     whole = re.fullmatch(r"0?([1-9]|1[0-2])(\.0)?", label)
     return int(whole[1]) if whole else month_number(label) or _period(label).get("month")
-
-
-def _refuse_blanks(table: Table, name: str) -> None:
-    if (blank := ~table.filled(name)).any():
-        problem = say("is missing.", "Fill it in.")
-        raise table.error(name, blank, problem)
 
 
 def _parsed(table: Table, name: str, parse: Any, role: Any) -> np.ndarray:
@@ -290,25 +275,23 @@ def _count_columns(table: Table, given: Any, length: str) -> list[str]:
     if numeric and (
         not table.is_numeric(length) or looks_like_classes(table.numbers(length, strict=False))
     ):
-        raise fault(
-            table.place,
-            say(
-                "the rows look like length classes.",
-                to_type(
-                    "Say which columns hold the numbers of fish, as in count={names}.",
-                    "count",
-                    plain="Say which columns hold the numbers of fish.",
-                    panel="Say which columns hold the numbers of fish under {control}.",
-                ),
-                to_type(
-                    "If each row is one fish, give count=[].",
-                    "count",
-                    [],
-                    panel="If each row is one fish, choose none under {control}.",
-                ),
-                names=repr([name for name in numeric if not re.fullmatch(TOTAL, name)] or numeric),
+        problem = say(
+            "the rows look like length classes.",
+            to_type(
+                "Say which columns hold the numbers of fish, as in count={names}.",
+                "count",
+                plain="Say which columns hold the numbers of fish.",
+                panel="Say which columns hold the numbers of fish under {control}.",
             ),
+            to_type(
+                "If each row is one fish, give count=[].",
+                "count",
+                [],
+                panel="If each row is one fish, choose none under {control}.",
+            ),
+            names=repr([name for name in numeric if not re.fullmatch(TOTAL, name)] or numeric),
         )
+        raise table.fault(problem)
     return []
 
 
@@ -328,24 +311,21 @@ def _with_counts(table: Table, rows: pd.DataFrame, columns: list[str], length: s
         if (counts < 0).any():
             raise table.error(name, counts < 0, say("is negative."))
         if np.isnan(counts).any():
-            none = say("cells with no number were counted as no fish.")
-            table.record("guess", none, "note")
+            table.record("guess", say("cells with no number were counted as no fish."), "note")
         own = _period(name) if len(kinds) == 1 else {}
         apart = {"fleet": name} if len(columns) > 1 and not own and "fleet" not in rows else {}
         parts.append(rows.assign(count=np.nan_to_num(counts), **own, **apart))
     if len(kinds) > 1:
-        raise fault(
-            table.place,
-            say(
-                "the columns {names} mix different periods, so fish may be counted twice.",
-                to_type(
-                    "List those to keep with count=[...].",
-                    "count",
-                    panel="List those to keep under {control}.",
-                ),
-                names=columns,
+        problem = say(
+            "the columns {names} mix different periods, so fish may be counted twice.",
+            to_type(
+                "List those to keep with count=[...].",
+                "count",
+                panel="List those to keep under {control}.",
             ),
+            names=columns,
         )
+        raise table.fault(problem)
     return pd.concat(parts, ignore_index=True)
 
 

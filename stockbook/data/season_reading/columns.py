@@ -12,8 +12,7 @@ from stockbook.data.season_reading.steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, unit_named
 from stockbook.data.stock_reading.columns import CATCH, EFFORT, candidates, named, one_column
 from stockbook.data.vocabulary import qualifier
-from stockbook.reading.column_names import words
-from stockbook.reading.grid import fault
+from stockbook.reading.column_names import phrase, words
 from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
 
@@ -70,7 +69,7 @@ def choose_columns(table: Table, given: dict[str, Any]) -> Columns:
     chosen = {key: named(table, key, value) for key, value in given.items() if value is not None}
     free = [name for name in table.names if not any(name in each for each in chosen.values())]
     found = {
-        key: [name for name in free if re.fullmatch(pattern, " ".join(words(name)))]
+        key: [name for name in free if re.fullmatch(pattern, phrase(name))]
         for key, pattern in _NAMES.items()
     }
     free = [name for name in free if name not in found["mean_weight"]]
@@ -110,10 +109,9 @@ def _catches(table: Table, found: dict[str, list[str]]) -> dict[str, list[str]]:
     values = pd.DataFrame({name: table.numbers(name, strict=False) for name in names})
     for name in names:
         if len(parts_of(values, name)) == len(names) - 1:
-            parts = say("is part of “{name}”.", name=name)
             for other in names:
                 if other != name:
-                    table.record("left out", parts, column=other)
+                    table.record("left out", say("is part of “{name}”.", name=name), column=other)
             return {"catch": [name]}
     raise _several_catches(table, names)
 
@@ -123,26 +121,24 @@ def _subject(name: str) -> list[str]:
 
 
 def _several_catches(table: Table, names: list[str]) -> DataError:
-    totals = [name for name in names if re.search(r"\btotal", " ".join(words(name)))]
-    return fault(
-        table.place,
-        say(
-            "several columns could be the catch: {names}. The model needs all that is taken from "
-            "the stock, counted once.",
-            to_type(
-                "Name the one column that holds it all in catch=.",
-                "catch",
-                panel="Name the one column that holds it all under {control}.",
-            ),
-            to_type(
-                "If none does, add them up in a new column, or with sb.read_seasons(file, "
-                "catch={all}).",
-                plain="If none does, add them up in a new column.",
-            ),
-            names=names,
-            all=repr(totals[0] if len(totals) == 1 else names),
+    totals = [name for name in names if re.search(r"\btotal", phrase(name))]
+    problem = say(
+        "several columns could be the catch: {names}. The model needs all that is taken from "
+        "the stock, counted once.",
+        to_type(
+            "Name the one column that holds it all in catch=.",
+            "catch",
+            panel="Name the one column that holds it all under {control}.",
         ),
+        to_type(
+            "If none does, add them up in a new column, or with sb.read_seasons(file, "
+            "catch={all}).",
+            plain="If none does, add them up in a new column.",
+        ),
+        names=names,
+        all=repr(totals[0] if len(totals) == 1 else names),
     )
+    return table.fault(problem)
 
 
 def _effort_like(table: Table, rest: list[str]) -> str:
@@ -151,8 +147,7 @@ def _effort_like(table: Table, rest: list[str]) -> str:
     likely = [
         name
         for name in figures
-        if re.search(_EFFORT_LIKE, " ".join(words(name)))
-        and not re.search(r"/|\b(par|per|por)\b", name)
+        if re.search(_EFFORT_LIKE, phrase(name)) and not re.search(r"/|\b(par|per|por)\b", name)
     ]
     if not likely:
         problem = say(
@@ -166,8 +161,7 @@ def _effort_like(table: Table, rest: list[str]) -> str:
             ),
             names=figures or table.names,
         )
-        raise fault(table.place, problem)
+        raise table.fault(problem)
     name = one_column(table, "effort", likely, EFFORT)
-    guess = say("“{name}” is taken as the effort.", name=name)
-    table.record("guess", guess, "note", name)
+    table.record("guess", say("“{name}” is taken as the effort.", name=name), "note", name)
     return name

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,11 +11,12 @@ from stockbook.core.language import say, to_type
 from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.season_reading.steps import SEASON_NAMES, STEP_NAMES
 from stockbook.data.vocabulary import role_of
-from stockbook.reading.column_names import folded, words
+from stockbook.reading.column_names import folded, phrase
 from stockbook.reading.dates import is_split_year, month_number, parse_date
 from stockbook.reading.grid import at_row, fault, shown, too_large
 from stockbook.reading.layout import distinct_names
-from stockbook.reading.margins import SUMMARY, is_figure
+from stockbook.reading.margins import SUMMARY
+from stockbook.reading.numbers import is_figure
 from stockbook.reading.options import Options
 from stockbook.reading.sheets import every_table, several_sheets
 from stockbook.reading.sources import Source, place_of
@@ -56,7 +56,7 @@ def _is_time(cell: str) -> bool:
 
 
 def _names_steps(name: str) -> bool:
-    return any(re.fullmatch(pattern, " ".join(words(name))) for pattern in STEP_NAMES.values())
+    return any(re.fullmatch(pattern, phrase(name)) for pattern in STEP_NAMES.values())
 
 
 def _names_a_series(name: str) -> bool:
@@ -101,12 +101,12 @@ def _with_steps_down(table: Table) -> Table:
         "across the columns beside one named Month, Week or Day.",
         to_type("For yearly data, use read_stock."),
     )
-    raise fault(table.place, problem)
+    raise table.fault(problem)
 
 
 def _holds_seasons(table: Table, name: str) -> bool:
     """A corner cell that says "Mois" may head the row of months, over a column of seasons."""
-    named = re.fullmatch(SEASON_NAMES, " ".join(words(name)))
+    named = re.fullmatch(SEASON_NAMES, phrase(name))
     return bool(named) or all(_is_season(cell) for cell in table.cells[name] if cell)
 
 
@@ -187,10 +187,8 @@ def _assembled(table: Table, found: Iterator[_Cell], step: str, *, labelled: boo
     texts = wide["text"][series].fillna("").reset_index().set_axis(names, axis=1).astype("str")
     rows = wide["row"][series].reset_index(drop=True).set_axis(names[2:], axis=1)
     origins = rows.assign(**dict.fromkeys(names[:2], rows.min(axis=1)))
-    return replace(
-        table,
-        cells=texts if labelled else texts.drop(columns=names[0]),
+    return table.holding(
+        texts if labelled else texts.drop(columns=names[0]),
         origins=origins.fillna(table.header_row),
         headings=tuple(steps["heading"]),
-        _parsed={},
     )

@@ -75,6 +75,7 @@ def read_seasons(
         for part, table in zip(parts, tables, strict=True):
             part.frame["season"] = table.sheet
     report = sum((table.report() for table in tables), Report())
+    reading = reading_report(source) + report
     try:
         seasons = Seasons(
             pd.concat([part.frame for part in parts], ignore_index=True),
@@ -83,8 +84,8 @@ def read_seasons(
             time_step=time_step or parts[0].time_step,
             name=default_name(source) if name is None else name,
             simulated=any(table.simulated for table in tables),
-            remarks=(reading_report(source) + report).notes,
-            reading=reading_report(source) + report,
+            remarks=reading.notes,
+            reading=reading,
         )
     except DataError as error:
         raise fault(place_of(source) if tables[1:] else tables[0].place, error.text) from None
@@ -112,35 +113,21 @@ def _read_part(
     columns = choose_columns(table, given)
     filled = np.any([table.filled(name) for name in columns.used], axis=0)
     if not filled.all():
-        empty = say(
-            "rows with nothing in the columns read were left out: {rows}.",
-            rows=[
-                table.row_number(columns.catches[0], row)
-                for row in np.flatnonzero(~filled).tolist()
-            ],
-        )
+        rows = [table.row_number(columns.catches[0], int(at)) for at in np.flatnonzero(~filled)]
+        empty = say("rows with nothing in the columns read were left out: {rows}.", rows=rows)
         table.record("left out", empty)
     table = table.only(filled)
-    steps = season_steps(table, columns.single, time_step)
+    steps, step_unit = season_steps(table, columns.single, time_step)
     values, indices, units = season_values(table, columns, units, mean_weight)
     _record_unused(table)
-    return _Part(steps.frame.join(values), indices, steps.time_step, units, columns.used)
+    return _Part(steps.join(values), indices, step_unit, units, columns.used)
 
 
 def _check_alike(parts: list[_Part], tables: list[Table], place: Text) -> None:
     """Sheets are joined only if each is one season, with the same columns and units."""
-    forms = [
-        (
-            set(part.frame),
-            part.time_step,
-            part.units,
-            _units(part.used),
-            part.frame["season"].nunique(),
-        )
-        for part in parts
-    ]
-    for form, table in zip(forms, tables, strict=True):
-        if form != (*forms[0][:-1], 1):
+    forms = [(set(part.frame), part.time_step, part.units, _units(part.used)) for part in parts]
+    for form, part, table in zip(forms, parts, tables, strict=True):
+        if form != forms[0] or part.frame["season"].nunique() != 1:
             problem = say(
                 "the sheet “{sheet}” must hold one season, with the same columns and units as the "
                 "others.",

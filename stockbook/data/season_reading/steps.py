@@ -1,7 +1,6 @@
 """A season's time steps, from numbers, months or dates."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from stockbook.core.language import Text, say, to_type
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR
 from stockbook.data.season_calendar import LONGEST_SEASON
 from stockbook.data.vocabulary import detail_of, role_of
-from stockbook.reading.column_names import words
+from stockbook.reading.column_names import phrase
 from stockbook.reading.dates import month_number
 from stockbook.reading.text_table import Table
 
@@ -31,23 +30,20 @@ STEP_NAMES = {
 _LAST_BEFORE_ONE = {"month": (12,), "week": (52, 53), "day": (28, 29, 30, 31, 365, 366)}
 
 
-@dataclass(frozen=True)
-class Steps:
-    """`frame` has `season`, and `step` or `date` or both."""
+def season_steps(
+    table: Table, columns: dict[str, str], time_step: str | None
+) -> tuple[pd.DataFrame, str | None]:
+    """Each row's `season`, and `step` or `date` or both, and the time step if the names show it.
 
-    frame: pd.DataFrame
-    time_step: str | None
-
-
-def season_steps(table: Table, columns: dict[str, str], time_step: str | None) -> Steps:
-    """Each row's season and step, checked where a fault can still be traced to its cell."""
+    They are checked here, where a fault can still be traced to its cell.
+    """
     frame = pd.DataFrame({"season": ["1"] * len(table.positions)})
     if "season" in columns:
         frame["season"] = _labels(table, columns["season"])
     if not (name := columns.get("step") or columns.get("date")):
         guess = say("there is no column of time, so the rows are taken as successive steps.")
         table.record("guess", guess, "warning")
-        return Steps(frame.assign(step=frame.groupby("season").cumcount() + 1), None)
+        return frame.assign(step=frame.groupby("season").cumcount() + 1), None
     if "date" in columns:
         dates = _dates(table, columns["date"], frame["season"], time_step)
         frame["date"] = _checked_dates(table, columns["date"], dates)
@@ -66,7 +62,7 @@ def season_steps(table: Table, columns: dict[str, str], time_step: str | None) -
             "If there are several, add a column named Season.",
         )
         table.record("guess", doubt, "warning")
-    return Steps(frame, unit)
+    return frame, unit
 
 
 def _labels(table: Table, name: str) -> Any:
@@ -78,7 +74,7 @@ def _labels(table: Table, name: str) -> Any:
 
 
 def _unit_in(name: str) -> str | None:
-    heading = " ".join(words(name))
+    heading = phrase(name)
     return next((unit for unit, each in TIME_STEPS.items() if re.fullmatch(each, heading)), None)
 
 

@@ -12,8 +12,7 @@ from stockbook.data.season_reading.columns import ROLES, Columns
 from stockbook.data.season_units import ANIMALS, KILOGRAMS, NUMBERS, unit_named
 from stockbook.data.stock_reading.values import amounts
 from stockbook.data.vocabulary import detail_of, names_landings, qualifier, role_of, unit_in_title
-from stockbook.reading.column_names import unit_in, words
-from stockbook.reading.grid import fault
+from stockbook.reading.column_names import phrase, unit_in
 from stockbook.reading.text_table import Table
 
 _IN_WEIGHT = r"\b(poids|weights?|pesos?|biomass\w*|tonnages?)\b"
@@ -106,10 +105,10 @@ def _catch_unit(table: Table, names: list[str], catch: pd.Series, has_weights: b
             "Convert them to one.",
             units=sorted(units),
         )
-        raise fault(table.place, problem)
+        raise table.fault(problem)
     if units:
         return units.pop()
-    if re.search(_IN_WEIGHT, " ".join(words(names[0]))):
+    if re.search(_IN_WEIGHT, phrase(names[0])):
         problem = say(
             "“{name}” is a weight with no unit.",
             to_type(
@@ -121,7 +120,7 @@ def _catch_unit(table: Table, names: list[str], catch: pd.Series, has_weights: b
             ),
             name=names[0],
         )
-        raise fault(table.place, problem)
+        raise table.fault(problem)
     # Numbers raised from samples have decimals too, but are large.
     fractional = (catch % 1 > 0).any() and catch.median() < 10_000
     guess = say(
@@ -159,32 +158,33 @@ def _mean_weight_unit(table: Table, name: str, catch_unit: str) -> str | None:
         name=name,
     )
     if catch_unit not in ANIMALS:
-        raise fault(table.place, problem)
+        raise table.fault(problem)
     table.record("left out", problem, "warning", name)
     return None
 
 
 def _index_unit(table: Table, name: str, catch_unit: str, has_weights: bool) -> str:
-    if unit := unit_named(name) or ("kg" if re.search(_IN_WEIGHT, " ".join(words(name))) else None):
+    if unit := unit_named(name) or ("kg" if re.search(_IN_WEIGHT, phrase(name)) else None):
         return unit
     if has_weights:
-        in_numbers = catch_unit in ANIMALS
+        if catch_unit in ANIMALS:
+            what = say("numbers", context="what an index measures")
+            instead, other = say("weight", context="a choice"), "kg"
+        else:
+            what = say("weight", context="what an index measures")
+            instead, other = say("numbers", context="a choice"), "n"
         guess = say(
             "“{name}” has no unit, and is taken to measure {what}, like the catch.",
             to_type(
                 "If it does not, give index_unit={other}.",
                 "index_unit",
-                "kg" if in_numbers else "n",
+                other,
                 panel="If it does not, choose {instead} under {control}.",
             ),
             name=name,
-            what=say("numbers", context="what an index measures")
-            if in_numbers
-            else say("weight", context="what an index measures"),
-            instead=say("weight", context="a choice")
-            if in_numbers
-            else say("numbers", context="a choice"),
-            other='"kg"' if in_numbers else '"n"',
+            what=what,
+            instead=instead,
+            other=f'"{other}"',
         )
         table.record("guess", guess, "warning", name)
     return catch_unit

@@ -14,9 +14,8 @@ from stockbook.data.stock_reading.plausibility import (
     follows_calendar,
     total_among,
 )
-from stockbook.data.vocabulary import catch_unit, detail_of, qualifier, role_of
+from stockbook.data.vocabulary import catch_unit, detail_of, names_a_part, qualifier, role_of
 from stockbook.reading.column_names import words, year_in
-from stockbook.reading.grid import fault
 from stockbook.reading.options import as_names
 from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
@@ -27,7 +26,7 @@ EFFORT = say("the effort")
 
 @dataclass(frozen=True)
 class Request:
-    """The columns that the user named. `None` leaves a choice to the headers."""
+    """The arguments of `read_stock` that are no reading options. `None` leaves it to the file."""
 
     year: Any = None
     catch: Any = None
@@ -35,6 +34,10 @@ class Request:
     cv: Any = None
     effort: Any = None
     add_up: Any = None
+    by: str | None = None
+    index_file: Any = None
+    se_file: Any = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -95,37 +98,33 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
     if len(found) == 1:
         return found[0]
     if not found:
-        raise fault(
-            table.place,
-            say(
-                "no column is recognised as {what}.",
-                to_type(
-                    "Name it with {argument}=, among: {names}.",
-                    argument,
-                    panel="Name it under {control}, among: {names}.",
-                ),
-                what=what,
-                argument=argument,
-                names=table.names,
-            ),
-        )
-    raise fault(
-        table.place,
-        say(
-            "several columns could be {what}: {found}.",
+        problem = say(
+            "no column is recognised as {what}.",
             to_type(
-                "Choose one, as in {argument}={first}.",
+                "Name it with {argument}=, among: {names}.",
                 argument,
-                found[0],
-                plain="Choose one.",
-                panel="Choose one under {control}.",
+                panel="Name it under {control}, among: {names}.",
             ),
             what=what,
-            found=found,
             argument=argument,
-            first=repr(found[0]),
+            names=table.names,
+        )
+        raise table.fault(problem)
+    problem = say(
+        "several columns could be {what}: {found}.",
+        to_type(
+            "Choose one, as in {argument}={first}.",
+            argument,
+            found[0],
+            plain="Choose one.",
+            panel="Choose one under {control}.",
         ),
+        what=what,
+        found=found,
+        argument=argument,
+        first=repr(found[0]),
     )
+    raise table.fault(problem)
 
 
 def named(table: Table, argument: str, given: Any) -> list[str]:
@@ -151,22 +150,19 @@ def choose_columns(table: Table, request: Request, *, only_catches: bool = False
     )
     taken = [year, *catch, *index, *cv, *effort, *add_up]
     if len(set(taken)) < len(taken):
-        raise fault(
-            table.place,
-            say(
-                "the column “{name}” is given two roles.",
-                to_type(
-                    "Check year=, catch= and index=.",
-                    ("year", "catch", "index"),
-                    panel="Check {control}.",
-                ),
-                name=max(taken, key=taken.count),
+        problem = say(
+            "the column “{name}” is given two roles.",
+            to_type(
+                "Check year=, catch= and index=.",
+                ("year", "catch", "index"),
+                panel="Check {control}.",
             ),
+            name=max(taken, key=taken.count),
         )
+        raise table.fault(problem)
 
     def free(*roles: str | None) -> list[str]:
-        names = [name for name in candidates(table, *roles) if name not in taken]
-        return [name for name in names if detail_of(name) not in ("period", "group")]
+        return [n for n in candidates(table, *roles) if n not in taken and not names_a_part(n)]
 
     numbers = figures(table, [*catch, *free("catch", None)])
     possible = free("catch", None) if only_catches else free("catch")
@@ -188,21 +184,19 @@ def choose_columns(table: Table, request: Request, *, only_catches: bool = False
     if request.cv is None:
         cvs = _paired(table, index, errors, chosen=request.index is not None)
     elif cv and len(cv) != len(index):
-        raise fault(
-            table.place,
-            say(
-                "each index needs its own column of CVs, in this order: {names}.",
-                to_type(
-                    "Give one for each in cv=, or choose none and name each column after its "
-                    "index, as in “CV survey”.",
-                    "cv",
-                    plain="Choose none and name each column after its index, as in “CV survey”.",
-                    panel="Give one for each under {control}, or choose none and name each column "
-                    "after its index, as in “CV survey”.",
-                ),
-                names=index,
+        problem = say(
+            "each index needs its own column of CVs, in this order: {names}.",
+            to_type(
+                "Give one for each in cv=, or choose none and name each column after its "
+                "index, as in “CV survey”.",
+                "cv",
+                plain="Choose none and name each column after its index, as in “CV survey”.",
+                panel="Give one for each under {control}, or choose none and name each column "
+                "after its index, as in “CV survey”.",
             ),
+            names=index,
         )
+        raise table.fault(problem)
     else:
         cvs = dict(zip(index, cv, strict=False))
     return Columns(year, catch, index, cvs, effort[0] if effort else None, add_up)
@@ -262,7 +256,7 @@ def _only_catch(table: Table, numbers: pd.DataFrame, found: list[str]) -> str:
     problem = say(
         "several columns could be the catch: {found}. {remedy}", found=found, remedy=remedy
     )
-    raise fault(table.place, problem)
+    raise table.fault(problem)
 
 
 def _may_add_up(numbers: pd.DataFrame, names: list[str]) -> bool:
@@ -300,7 +294,7 @@ def _checked_catches(table: Table, numbers: pd.DataFrame, catches: list[str]) ->
             "adding these columns would count some catches twice. {remedy}",
             remedy=_without_parts(numbers, catches),
         )
-        raise fault(table.place, problem)
+        raise table.fault(problem)
     return catches
 
 
@@ -315,8 +309,7 @@ def _accounted_for(table: Table, numbers: pd.DataFrame, catches: list[str]) -> l
     ]
     found += [part for name in catches for part in parts_of(numbers, name) if part in others]
     for name in found:
-        why = say("already counted in the catch.")
-        table.record("left out", why, column=name)
+        table.record("left out", say("already counted in the catch."), column=name)
     return found
 
 
@@ -331,15 +324,16 @@ def _paired(table: Table, indices: list[str], errors: list[str], *, chosen: bool
             found = [name for name in errors if qualifier(name) == qualifier(index)]
         if not found and len(every_index) == 1 and not (chosen and candidates(table, None)):
             found = [name for name in errors if not qualifier(name)]
-        found = [name for name in found if "catch" not in _roles_within(name)]
+        found = [name for name in found if _subject_of(name) != "catch"]
         found = [name for name in found if role_of(name) == "cv"] or found
         if found:
             pairs[index] = one_column(table, "cv", found, say("the CV"))
     return pairs
 
 
-def _roles_within(name: str) -> set[str | None]:
-    return {role_of(" ".join(word for word in words(name) if role_of(word) not in ("cv", "se")))}
+def _subject_of(error: str) -> str | None:
+    """The role of the series that a column of CVs or standard errors is named after."""
+    return role_of(" ".join(word for word in words(error) if role_of(word) not in ("cv", "se")))
 
 
 def _which_indices(table: Table, recognised: list[str], others: list[str]) -> DataError:
@@ -352,22 +346,20 @@ def _which_indices(table: Table, recognised: list[str], others: list[str]) -> Da
         ),
         names=repr(recognised),
     )
-    return fault(
-        table.place,
-        say(
-            "the names do not say whether these columns are indices: {others}.",
-            to_type(
-                "List the indices in index=.{example}",
-                "index",
-                panel="List the indices under {control}.",
-            ),
-            to_type(
-                "To read the catch alone, give index=[].",
-                "index",
-                [],
-                panel="To read the catch alone, choose none under {control}.",
-            ),
-            others=others,
-            example=example if recognised else "",
+    problem = say(
+        "the names do not say whether these columns are indices: {others}.",
+        to_type(
+            "List the indices in index=.{example}",
+            "index",
+            panel="List the indices under {control}.",
         ),
+        to_type(
+            "To read the catch alone, give index=[].",
+            "index",
+            [],
+            panel="To read the catch alone, choose none under {control}.",
+        ),
+        others=others,
+        example=example if recognised else "",
     )
+    return table.fault(problem)

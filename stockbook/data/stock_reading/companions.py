@@ -8,7 +8,6 @@ from stockbook.core.language import say, to_type
 from stockbook.data.stock_reading.columns import Request, candidates, named
 from stockbook.data.stock_reading.rows import by_year
 from stockbook.data.vocabulary import qualifier
-from stockbook.reading.grid import fault
 from stockbook.reading.text_table import Table
 
 
@@ -73,4 +72,4 @@ def se_columns(
         names=errors.names,
         indices=list(indices),
     )
-    raise fault(errors.table.place, problem)
+    raise errors.table.fault(problem)

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_TURNED_CELLS
 from stockbook.data.stock_reading.columns import Request, candidates, year_candidates
-from stockbook.data.vocabulary import detail_of, role_of
+from stockbook.data.vocabulary import detail_of, names_a_part, role_of
 from stockbook.reading.column_names import has_years_across, words, year_in
 from stockbook.reading.grid import too_large
 from stockbook.reading.layout import distinct_names
@@ -33,8 +33,7 @@ def fishstat_rows(table: Table) -> Table:
     cells = table.cells
     totals = np.any([cells[name].str.match(r"(?i)tota(l|ls|ux|les)\b") for name in labels[:2]], 0)
     if np.any(totals) and not np.all(totals):
-        why = say("rows of totals: {rows}.", rows=[*cells.index[totals]])
-        table.record("left out", why)
+        table.record("left out", say("rows of totals: {rows}.", rows=[*cells.index[totals]]))
         cells = cells[~totals]
     if len(cells) * len(years) > MAX_TURNED_CELLS:
         raise too_large(table.place, MAX_TURNED_CELLS, "cells")
@@ -55,13 +54,12 @@ def fishstat_rows(table: Table) -> Table:
             flags = cells[after] if words(after) == ["s"] else split["flag"]
             values = split["value"].replace({"-": "0", "0 0": "0"}).mask(flags.isin(_UNKNOWN), "")
             parts.append(rows.assign(year=str(year_in(name)), catch=values, flag=flags, at=name))
-    long = pd.concat(parts)
+    long = pd.concat(parts).rename(columns={"flag": "FAO status"})
     headings = tuple(long.pop("at"))
     origins = pd.DataFrame(dict.fromkeys(long, long.index))
     guess = say("read as a FishStatJ export, in which a value flagged as unknown is not a zero.")
     table.record("guess", guess)
-    cells = long.rename(columns={"flag": "FAO status"}).astype("str").reset_index(drop=True)
-    origins = origins.rename(columns={"flag": "FAO status"})
+    cells = long.astype("str").reset_index(drop=True)
     return table.holding(cells, origins=origins, headings=headings)
 
 
@@ -69,7 +67,7 @@ def estimated_rows(table: Table) -> np.ndarray:
     """The rows whose catch FAO estimated."""
     if "FAO status" not in table.names:
         return np.zeros(len(table.positions), bool)
-    return np.asarray(table.cells["FAO status"].isin(_ESTIMATED))[table.positions]
+    return np.asarray(table.written("FAO status").isin(_ESTIMATED))
 
 
 def with_ices_choices(table: Table, request: Request) -> Request:
@@ -112,7 +110,7 @@ def with_series_across(table: Table, by: str | None) -> Table:
     series = table.cells[kinds[0]]
     for unit in (table.cells[name] for name in texts if detail_of(name) == "unit"):
         series = series.where(unit == "", series + " (" + unit + ")")
-    keys = [n for n in table.names if role_of(n) == "stock" or detail_of(n) in ("group", "period")]
+    keys = [n for n in table.names if role_of(n) == "stock" or names_a_part(n)]
     keys = list(dict.fromkeys([*years, *keys, *([by] if by in table.names else [])]))
     rows = pd.DataFrame({"cell": table.cells[values[0]], "row": table.cells.index})
     rows.index = pd.MultiIndex.from_frame(table.cells[keys].assign(**{kinds[0]: series}))

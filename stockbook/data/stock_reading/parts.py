@@ -25,7 +25,6 @@ from stockbook.data.stock_reading.several_tables import gathered, side_by_side, 
 from stockbook.data.stock_reading.years_across import with_years_down
 from stockbook.data.vocabulary import detail_of, qualifier, role_of
 from stockbook.reading.column_names import folded, words
-from stockbook.reading.grid import fault
 from stockbook.reading.options import Options
 from stockbook.reading.report import Entry
 from stockbook.reading.sheets import every_table, several_sheets
@@ -150,7 +149,7 @@ def split_stocks(
         )
         apart = len({each.table.sheet for each in twins}) > 1
         whole = several_sheets(place_of(source), tables)
-        parts[at] = replace(part, fault=whole if apart else fault(part.table.place, problem))
+        parts[at] = replace(part, fault=whole if apart else part.table.fault(problem))
     return parts
 
 
@@ -175,15 +174,13 @@ def _by_rows(table: Table, by: str | None) -> list[Part]:
         neighbours = pd.concat([labels.ffill()[labels.isna()], labels.bfill()[labels.isna()]])
         faults = dict.fromkeys(neighbours, error)
     if len(names) > MAX_LEVELS:
-        raise fault(
-            table.place,
-            say(
-                "the column “{name}” has over {most} stocks.",
-                to_type("Check by=, or split the file.", "by", plain="Split the file."),
-                name=column,
-                most=MAX_LEVELS,
-            ),
+        problem = say(
+            "the column “{name}” has over {most} stocks.",
+            to_type("Check by=, or split the file.", "by", plain="Split the file."),
+            name=column,
+            most=MAX_LEVELS,
         )
+        raise table.fault(problem)
     table.took(column, say("names of the stocks"))
     rest = replace(table, hidden=frozenset([column]))
     return [Part(n, rest.only(codes == at), fault=faults.get(n)) for at, n in enumerate(names)]
@@ -247,6 +244,5 @@ def companion(table: Table, part: Part, parts: list[Part], year: str | None) -> 
         names = [name for name in names if qualifier(name) == qualifier(part.name)]
         table = replace(table, hidden=frozenset(table.names) - {column, *names})
     if not names:
-        notice = say("there is no series for “{name}”.", name=part.name)
-        table.record("check", notice, "warning")
+        table.record("check", say("there is no series for “{name}”.", name=part.name), "warning")
     return Companion(table, column, names)

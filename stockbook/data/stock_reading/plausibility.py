@@ -65,7 +65,7 @@ def follows_calendar(table: Table, year: str, name: str) -> bool:
     if not (table.by_row(name, table.column(name).numbers.values) > FIRST_YEAR).any():
         return False
     values = figures(table, [name]).get(name, np.nan)
-    years = np.array(list(map(year_in, table.cells[year].iloc[table.positions])), float)
+    years = np.array(list(map(year_in, table.written(year))), float)
     for scale in (1, 100, 10_000):
         gaps = pd.Series(values / scale - years).dropna()
         if len(gaps) > 2 and (gaps.abs() < 2).all():

@@ -76,10 +76,9 @@ def read_stock(
     >>> stock.catch.tolist(), stock.unit
     ([1250.0, 990.0], 'kg')
     """
-    request = Request(year, catch, index, cv, effort, add_up)
-    given = checked_options(options)
+    request = Request(year, catch, index, cv, effort, add_up, by, index_file, se_file, unit)
     failures = None if stock is None else dict[str, DataError]()
-    parts, build = _open(source, request, by, index_file, se_file, unit, given, failures)
+    parts, build = _open(source, request, checked_options(options), failures)
     chosen = [part for part in parts if stock is None or folded(part.name) == folded(str(stock))]
     faults = [part.fault for part in chosen if part.fault]
     faults += [
@@ -88,21 +87,19 @@ def read_stock(
     if faults and (stock is not None or len(faults) == len(parts)):
         raise faults[0]
     if len(chosen) != 1:
-        raise fault(
-            place_of(source),
-            say(
-                "the stocks here are {names}.",
-                to_type(
-                    "Choose one, as in stock={first}, or read them all with read_stocks.",
-                    "stock",
-                    parts[0].name,
-                    plain="Choose one.",
-                    panel="Choose one under {control}.",
-                ),
-                names=[part.name for part in parts],
-                first=repr(parts[0].name),
+        problem = say(
+            "the stocks here are {names}.",
+            to_type(
+                "Choose one, as in stock={first}, or read them all with read_stocks.",
+                "stock",
+                parts[0].name,
+                plain="Choose one.",
+                panel="Choose one under {control}.",
             ),
+            names=[part.name for part in parts],
+            first=repr(parts[0].name),
         )
+        raise fault(place_of(source), problem)
     read = build(chosen[0], chosen[0].name if name is None else str(name))
     read.reading.announce()
     return read
@@ -129,24 +126,16 @@ def read_stocks(
     named in the headers (`Captures thiof`, `IA thiof`). A stock that cannot be read is left out,
     with a warning that names it and its fault.
     """
-    request = Request(year, catch, index, cv, effort, add_up)
-    given = checked_options(options)
-    return stocks_and_failures(source, request, by, index_file, se_file, unit, given)[0]
+    request = Request(year, catch, index, cv, effort, add_up, by, index_file, se_file, unit)
+    return stocks_and_failures(source, request, checked_options(options))[0]
 
 
 def stocks_and_failures(
-    source: Source | pd.DataFrame,
-    request: Request,
-    by: str | None = None,
-    index_file: Source | pd.DataFrame | None = None,
-    se_file: Source | pd.DataFrame | None = None,
-    unit: str | None = None,
-    options: Options | None = None,
+    source: Source | pd.DataFrame, request: Request, options: Options | None = None
 ) -> tuple[dict[str, Stock], dict[str, DataError]]:
     """The stocks of a file, and why each of the others was left out."""
     failures: dict[str, DataError] = {}
-    given = options or Options()
-    parts, build = _open(source, request, by, index_file, se_file, unit, given, failures)
+    parts, build = _open(source, request, options or Options(), failures)
     stocks = {}
     for part in parts:
         try:
@@ -158,8 +147,7 @@ def stocks_and_failures(
     counts = Counter(text for stock in stocks.values() for text in stock.reading.warnings)
     for text, count in counts.items():
         names = [name for name, stock in stocks.items() if text in stock.reading.warnings]
-        own = say("{text} ({names})", names=names, text=text)
-        warn(text if count == len(stocks) else own)
+        warn(text if count == len(stocks) else say("{text} ({names})", names=names, text=text))
     for name, failure in failures.items():
         warn(say("“{name}” was left out. {fault}", name=name, fault=failure.text))
     return stocks, failures
@@ -168,10 +156,6 @@ def stocks_and_failures(
 def _open(
     source: Source | pd.DataFrame,
     request: Request,
-    by: str | None,
-    index_file: Source | pd.DataFrame | None,
-    se_file: Source | pd.DataFrame | None,
-    unit: str | None,
     options: Options,
     failures: dict[str, DataError] | None,
 ) -> tuple[list[Part], Callable[[Part, str], Stock]]:
@@ -179,17 +163,17 @@ def _open(
 
     `failures` is given where several stocks are expected, and gets the sheets at fault.
     """
-    tables = yearly_tables(source, options, by, failures)
+    tables = yearly_tables(source, options, request.by, failures)
     for sheet, error in (failures or {}).items():
         if role_of(sheet) in ("index", "se", "cv"):  # which every stock may need
             raise error
     sheets = sort_sheets(source, tables, request)
     by_columns = failures is not None and request.catch is None
     parts = split_stocks(
-        source, sheets.catches, by, by_columns=by_columns, other_sheets=bool(failures)
+        source, sheets.catches, request.by, by_columns=by_columns, other_sheets=bool(failures)
     )
-    indices = sheets.index if index_file is None else _separate_table(index_file, options)
-    errors = sheets.se if se_file is None else _separate_table(se_file, options)
+    indices = _separate_table(request.index_file, options) or sheets.index
+    errors = _separate_table(request.se_file, options) or sheets.se
 
     def build(part: Part, name: str) -> Stock:
         if part.fault:
@@ -213,7 +197,6 @@ def _open(
             choose_columns(table, asked, only_catches=series is not None),
             given,
             name=name,
-            unit=unit,
             index_file=series,
             se_file=se if request.cv != [] else None,
         )
@@ -221,11 +204,12 @@ def _open(
     return parts, build
 
 
-def _separate_table(source: Source | pd.DataFrame, options: Options) -> Table:
+def _separate_table(source: Source | pd.DataFrame | None, options: Options) -> Table | None:
     """A sheet or rows chosen for the catches say nothing about another file."""
-    tables = yearly_tables(
-        source, replace(options, sheet=None, header_row=None, last_row=None), None
-    )
+    if source is None:
+        return None
+    options = replace(options, sheet=None, header_row=None, last_row=None)
+    tables = yearly_tables(source, options, None)
     if len(tables) > 1:
         raise several_sheets(place_of(source), tables)
     return tables[0]

@@ -6,7 +6,7 @@ from stockbook.core.language import say, to_type, year_ranges
 from stockbook.data.stock_reading.columns import Columns, Request, candidates
 from stockbook.data.stock_reading.exports import estimated_rows
 from stockbook.data.stock_reading.plausibility import follows_calendar
-from stockbook.data.vocabulary import detail_of, role_of
+from stockbook.data.vocabulary import names_a_part, role_of
 from stockbook.reading.report import Level
 from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
@@ -60,9 +60,8 @@ def record_columns(
 
 def record_unused(table: Table, levels: dict[str | None, Level]) -> None:
     """Other columns of numbers, more loudly where the user did not choose to leave them out."""
-    told = {entry.column for entry in table.log if entry.kind in ("column", "left out")}
-    unused = [name for name in candidates(table, *levels) if name not in told]
-    unused = [name for name in unused if detail_of(name) not in ("period", "group")]
+    told = table.accounted_for
+    unused = [n for n in candidates(table, *levels) if n not in told and not names_a_part(n)]
     for level in ("warning", "note"):
         if names := [name for name in unused if levels[role_of(name)] == level]:
             message = say(

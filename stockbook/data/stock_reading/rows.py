@@ -11,10 +11,9 @@ from stockbook.core.errors import DataError
 from stockbook.core.language import say, say_remedy, to_type, year_ranges
 from stockbook.core.limits import FIRST_YEAR, LAST_YEAR, MAX_INDICES
 from stockbook.data.stock_reading.columns import Columns
-from stockbook.data.vocabulary import detail_of
+from stockbook.data.vocabulary import detail_of, names_a_part
 from stockbook.reading.column_names import folded, words, year_in
 from stockbook.reading.dates import month_number
-from stockbook.reading.grid import fault
 from stockbook.reading.margins import SUMMARY
 from stockbook.reading.sums import parts_of
 from stockbook.reading.text_table import Table
@@ -33,7 +32,7 @@ class Series(NamedTuple):
 def dated_rows(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd.Index]:
     """The rows that have a year or a value, and their years."""
     table = table.only(np.any([table.filled(name) for name in (year, *names)], axis=0))
-    cells = table.cells[year].iloc[table.positions]
+    cells = table.written(year)
     years = np.array(list(map(year_in, cells)), float)
     unread = np.isnan(years)
     if unread.any() and (dates := table.dates(year, order_matters=False)) is not None:
@@ -43,14 +42,13 @@ def dated_rows(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd
     if not unread.all() and (split := np.asarray(cells.str.match(r"\d{4} ?[-–/] ?\d+$"))).any():
         guess = say("and the like were given the first of their two years.")
         table.record_cell(year, split, guess, "note")
-    if (blank := np.asarray(cells == "")).any() and _known_keys(table):
+    if (blank := np.asarray(cells == "")).any() and (parts := [*filter(names_a_part, table.names)]):
         # A wrong guess would repeat a country or a month within the year, which is an error.
         carried = pd.Series(years).ffill().to_numpy()
-        keys = table.cells[_known_keys(table)].iloc[table.positions].assign(**{year: carried})
+        keys = table.cells[parts].iloc[table.positions].assign(**{year: carried})
         if blank.mean() > 0.4 and not keys.duplicated().any():
             years[blank] = carried[blank]
-            above = say("was given the year above.")
-            table.record_cell(year, blank, above, "record")
+            table.record_cell(year, blank, say("was given the year above."), "record")
     if (wrong := ~((years >= FIRST_YEAR) & (years <= LAST_YEAR) & (years % 1 == 0))).any():
         row = int(wrong.argmax())
         closes = row and wrong[row:].all() and table.origins is None and table.kept is not None
@@ -79,40 +77,37 @@ def by_year(table: Table, year: str, names: Sequence[str]) -> tuple[Table, pd.In
     """The same, where no year may come twice."""
     table, years = dated_rows(table, year, names)
     if years.has_duplicates:
-        raise _repeated_year(table, year, years, years.duplicated(), [])
+        raise _repeated_year(table, year, years, years.duplicated())
     return table, years
 
 
 def _repeated_year(
-    table: Table, year: str, years: pd.Index, repeated: np.ndarray, keys: list[str]
+    table: Table, year: str, years: pd.Index, repeated: np.ndarray, key: str = ""
 ) -> DataError:
+    """`key` is a column that would tell the rows apart."""
     remedy = say_remedy(
         to_type(
             " If “{name}” names stocks, rename it “Stock”, or use read_stocks with by={key}.",
             "by",
-            "".join(keys[:1]),
+            key,
             plain=" If “{name}” names stocks, rename it “Stock”.",
         ),
         to_type(
             "If it names parts of one stock's catch, give add_up={key}.",
             "add_up",
-            "".join(keys[:1]),
+            key,
             panel="If it names parts of one stock's catch, choose {value} under {control}.",
         ),
-        name="".join(keys[:1]),
-        key=repr("".join(keys[:1])),
+        name=key,
+        key=repr(key),
     )
     problem = say(
         "repeats the year in row {row}.",
         "Keep one row a year.{remedy}",
         row=table.row_number(year, int(np.argmax(years == years[repeated][0]))),
-        remedy=remedy if keys else "",
+        remedy=remedy if key else "",
     )
     return table.error(year, repeated, problem)
-
-
-def _known_keys(table: Table) -> list[str]:
-    return [name for name in table.names if detail_of(name) in ("period", "group")]
 
 
 def one_a_year(table: Table, columns: Columns, rows: pd.DataFrame) -> Series:
@@ -174,13 +169,14 @@ def _labels(table: Table, columns: Columns, years: pd.Index) -> pd.DataFrame:
     free = [name for name in table.names if name not in columns.used]
     dates = [n for n in table.names if _is_date(n, columns) and n not in columns.add_up]
     dates = [name for name in dates if table.dates(name, order_matters=False) is not None]
-    keys = [*columns.add_up, *(name for name in _known_keys(table) if name in free), *dates]
+    keys = [*columns.add_up, *filter(names_a_part, free), *dates]
     keys = [name for name in keys if len(set(written(name))) > 1]
     if (repeated := repeats(keys)).any():
         others = [n for n in free if not repeats([*keys, n]).any() and not table.is_numeric(n)]
         # A remark on one of two rows also tells them apart.
         others = [name for name in others if 2 * len(set(written(name))) <= len(years)]
-        raise _repeated_year(table, columns.year, years, repeated, [] if keys else others)
+        key = others[0] if others and not keys else ""
+        raise _repeated_year(table, columns.year, years, repeated, key)
     for name in keys:
         if name != columns.year:
             table.took(name, say("parts of the year's catch"))
@@ -249,7 +245,7 @@ def _check_parts(table: Table, labels: pd.DataFrame, catches: pd.DataFrame, spli
             "If that is the year's total, keep it on one row only, or it is counted several times.",
         )
         if split:
-            raise fault(table.place, doubt)
+            raise table.fault(doubt)
         table.record("check", doubt, "warning")
     for name, cells in labels.items():
         spelled = pd.DataFrame({"as": cells.map(folded), "is": cells}).drop_duplicates()

@@ -58,9 +58,10 @@ def side_by_side(table: Table) -> Table:
     cuts = [0, *(table.names.index(name) for name in starts[1:]), None]
     blocks = [_block(table, table.names[left:right]) for left, right in pairwise(cuts)]
     for at, name in enumerate(starts):
-        cells = blocks[at].cells
-        whole = cells[name].str.replace(rf"^{STORED}?(\d{{4}})[.,]\d+$", r"\1", regex=True)
-        blocks[at] = blocks[at].holding(cells.assign(**{name: whole}))
+        whole = (
+            blocks[at].cells[name].str.replace(rf"^{STORED}?(\d{{4}})[.,]\d+$", r"\1", regex=True)
+        )
+        blocks[at] = blocks[at].with_column(name, whole)
         if at:
             guess = say(
                 "“{name}” was taken for the years of the columns after it, and is no index.",
@@ -96,7 +97,7 @@ def _joined(tables: list[Table], years: list[str]) -> Table:
     for table, year in zip(tables, years, strict=True):
         rows, index = by_year(table, year, table.names)
         for name in table.names:
-            values = table.cells[name].iloc[rows.positions].set_axis(index)
+            values = rows.written(name).set_axis(index)
             numbers = pd.Series([rows.row_number(name, at) for at in range(len(index))], index)
             key = years[0] if name == year else re.sub(r" \(\d\)$", "", name)
             if key in cells and name != year and index.isin(cells[key].index).any():

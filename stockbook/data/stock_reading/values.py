@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import say, say_remedy, to_type, year_ranges
+from stockbook.core.language import say, to_type, year_ranges
 from stockbook.data.stock import Stock
 from stockbook.data.stock_reading.columns import Columns, Request
 from stockbook.data.stock_reading.companions import Companion, se_columns
@@ -20,7 +20,7 @@ from stockbook.data.stock_reading.rows import by_year, dated_rows, one_a_year
 from stockbook.data.vocabulary import catch_unit, detail_of, qualifier, role_of, unit_in_title
 from stockbook.reading.column_names import FOOTNOTE_MARK
 from stockbook.reading.grid import fault
-from stockbook.reading.text_table import Table
+from stockbook.reading.text_table import Table, if_unknown
 
 _LARGEST_CV = 5
 
@@ -30,16 +30,8 @@ def amounts(table: Table, name: str, *, needed: bool = False) -> np.ndarray:
     values = table.numbers(name, needed=needed)
     if (negative := values < 0).any():
         codes = [*table.options.missing, *(f"{code:.15g}" for code in np.unique(values[negative]))]
-        unknown = say_remedy(
-            to_type(
-                " If it stands for an unknown value, give missing={codes}.",
-                "missing",
-                codes if codes[1:] else codes[0],
-                panel=" If it stands for an unknown value, enter {value} under {control}.",
-            ),
-            codes=repr(codes) if codes[1:] else codes[0],
-        )
-        problem = say("is negative.", "Correct it.{unknown}", unknown="" if needed else unknown)
+        unknown = "" if needed else if_unknown(codes, str)
+        problem = say("is negative.", "Correct it.{unknown}", unknown=unknown)
         raise table.error(name, negative, problem)
     if role_of(name) in ("catch", "effort"):
         _refuse_merged(table, name)
@@ -61,13 +53,12 @@ def _refuse_merged(table: Table, name: str) -> None:
 def _catches(table: Table, name: str, years: pd.Index) -> np.ndarray:
     """A catch printed as `<1` is taken as half of that, where the difference cannot matter."""
     _refuse_merged(table, name)
-    cells = table.cells[name]
     known = table.numbers(name, strict=False)
     sound = years[known >= 0]
     inner = (years > sound.min()) & (years < sound.max()) & ~years.isin(sound)
     needed = bool((inner & table.filled(name)).any())
-    if (below := np.asarray(cells.str.match(r"< ?\d"))[table.positions]).any():
-        bare = table.holding(table.cells.assign(**{name: cells.str.lstrip("< ")}))
+    if (below := np.asarray(table.written(name).str.match(r"< ?\d"))).any():
+        bare = table.with_column(name, table.cells[name].str.lstrip("< "))
         values = amounts(bare, name, needed=needed)
         if values[below].max() <= 0.02 * np.nanmax(values):
             guess = say("was taken as half of that bound. Cells so read: {n}.", n=int(below.sum()))
@@ -81,8 +72,7 @@ def _cvs(table: Table, name: str) -> np.ndarray:
     # A cell that shows 20% already holds 0.2.
     if "%" in name and np.nanmax(values, initial=0) > _LARGEST_CV / 2:
         values = values / 100
-        percent = say("percentages were divided by 100.")
-        table.record("guess", percent, column=name)
+        table.record("guess", say("percentages were divided by 100."), column=name)
     if (large := values > _LARGEST_CV).any():
         problem = say(
             "is too large for a CV or a standard error of the logarithm.",
@@ -106,14 +96,12 @@ def _unit(table: Table, catches: list[str]) -> str:
         table.took(column, say("unit of the catch"))
         catches = written if units[1:] else catches
     if len(units) > 1:
-        raise fault(
-            table.place,
-            say(
-                "catches in different units cannot be added: {names}.",
-                "Convert them first.",
-                names=catches,
-            ),
+        problem = say(
+            "catches in different units cannot be added: {names}.",
+            "Convert them first.",
+            names=catches,
         )
+        raise table.fault(problem)
     stated = unit_in_title("\n".join([table.titles, *_footnotes_on(table, catches)]))
     if units and stated not in (None, units[0]):
         doubt = say(
@@ -158,8 +146,7 @@ def _total_catch(table: Table, catches: pd.DataFrame) -> pd.Series:
         table.record("guess", guess, "warning")
     total = catches.sum(axis=1, min_count=1)
     if len(outside := total.index[total.isna()]):
-        why = say("years with no catch: {y}.", y=year_ranges(outside))
-        table.record("left out", why)
+        table.record("left out", say("years with no catch: {y}.", y=year_ranges(outside)))
     return total
 
 
@@ -169,7 +156,6 @@ def build_stock(
     request: Request,
     *,
     name: str,
-    unit: str | None,
     index_file: Companion | None,
     se_file: Companion | None,
 ) -> Stock:
@@ -181,7 +167,7 @@ def build_stock(
     rows |= {column: _cvs(table, column) for column in columns.cv.values()}
     catches, indices, cvs, effort, ratios = one_a_year(table, columns, pd.DataFrame(rows, years))
     catch = _total_catch(table, catches)
-    unit = _unit(table, columns.catch) if unit is None else unit
+    unit = _unit(table, columns.catch) if request.unit is None else request.unit
     record_columns(table, columns, request, unit, years)
     if index_file:
         own, index_years = by_year(index_file.table, index_file.year, index_file.names)
@@ -198,8 +184,7 @@ def build_stock(
     check_indices(table, indices)
     if not indices and ratios and request.index is None:
         indices = ratios
-        guess = say("the index is the catch divided by the effort.")
-        table.record("guess", guess, "warning")
+        table.record("guess", say("the index is the catch divided by the effort."), "warning")
     keys = {column: column for column in indices}
     if len(keys) == 1 and qualifier(only := next(iter(keys))) in ("", qualifier(name)):
         keys[only] = "index"
@@ -217,5 +202,4 @@ def build_stock(
             reading=report,
         )
     except DataError as error:
-        where = say("{place} ({name})", place=table.place, name=name)
-        raise fault(where, error.text) from None
+        raise fault(say("{place} ({name})", place=table.place, name=name), error.text) from None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -42,18 +42,16 @@ def with_years_down(table: Table, by: str | None) -> Table:
             parts.append(part)
             origins.append(origin)
             headings += kept
-    notice = say(
-        "these columns are not headed by a year, and were left out: {names}.", names=unused
-    )
     if unused:
+        notice = say(
+            "these columns are not headed by a year, and were left out: {names}.", names=unused
+        )
         table.record("left out", notice, "warning")
-    return replace(
-        table,
-        cells=pd.concat(parts, ignore_index=True).fillna("").astype("str"),
+    return table.holding(
+        pd.concat(parts, ignore_index=True).fillna("").astype("str"),
         origins=pd.concat(origins, ignore_index=True).fillna(table.header_row),
         headings=tuple(headings),
         titles="\n".join([*label_names, table.titles]),
-        _parsed={},
     )
 
 
@@ -75,14 +73,11 @@ def _blocks(table: Table, label_names: list[str]) -> Iterator[Table]:
         years = [cell for cell in row[count:] if cell]
         if unlabelled and (has_years_across(years) or (len(years) == 1 and year_in(years[0]))):
             headers[number] = distinct_names([*label_names, *(c or "?" for c in row[count:])])
-    for (first, names), end in zip(
-        headers.items(), [*list(headers)[1:], MAX_ROWS + 1], strict=True
-    ):
-        cells = table.cells.loc[first + 1 : end - 1].set_axis(names, axis=1)
+    for first, end in pairwise([*headers, MAX_ROWS + 1]):
+        cells = table.cells.loc[first + 1 : end - 1].set_axis(headers[first], axis=1)
         if cells.empty:
-            problem = say("no values follow these years.")
-            raise fault(at_row(table.place, first), problem)
-        yield replace(table, cells=cells, header_row=first, _parsed={})
+            raise fault(at_row(table.place, first), say("no values follow these years."))
+        yield table.holding(cells, header_row=first)
 
 
 def _turned(
