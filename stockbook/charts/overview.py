@@ -90,7 +90,7 @@ def _kobe(paths: Mapping[str, pd.DataFrame], cloud: list[Any]) -> Any:
         shape="diamond", size=70, fill="white", color=figure.INK, opacity=1
     )
     drawn = [points.encode(x=x, y=y), line.encode(x=x, y=y, order="year:Q"), last.encode(x=x, y=y)]
-    return alt.layer(background, *drawn).properties(title="Kobe")
+    return alt.layer(background, *drawn).properties(title=str(say("Kobe")))
 
 
 def _indices(indices: Mapping[str, Any]) -> Any:

@@ -83,6 +83,7 @@ class Retrospective(Result):
 
     def _labels(self) -> Mapping[str, Text]:
         labels = {f"rho_{k}": say("Mohn's rho, {q}", q=q) for k, q in _COMPARED.items()}
+        labels["MASE"] = say("MASE")
         return labels | {
             f"MASE[{name}]": say("MASE ({n})", n=index_label(name)) for name in self.mase.index
         }
