@@ -106,7 +106,7 @@ class Document:
 def caption_label(item: Grid | Picture) -> tuple[str, str]:
     """What comes before an item's number, and what comes between it and the caption."""
     if isinstance(item, Picture):
-        return "Figure\u00a0", ". "
+        return f"{say('Figure')}\u00a0", ". "
     ending = say(" (continued). ") if item.continued else ". "
     return f"{say('Table')}\u00a0", str(ending)
 

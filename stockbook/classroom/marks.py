@@ -39,7 +39,7 @@ def marking_sheet(register: Register, course: Course, target: Path, earlier: Pat
     sheets: Sheets = []
     for name, (points, figures) in parts.items():
         typed = [f"{label} /{most}" for label, most in points.items()]
-        typed += [f"Total /{sum(points.values())}", str(_COMMENT)]
+        typed += [f"{say('Total')} /{sum(points.values())}", str(_COMMENT)]
         rows = [
             [student.number, student.name, *[None] * len(typed), *own.values()]
             for student, own in zip(register.students, figures, strict=True)
@@ -70,7 +70,8 @@ def _figures(student: Student) -> dict[str, Any]:
         f"{source}\n{what}": value and float(f"{value:.3g}")
         for (what, source), value in figures.items()
     }
-    return rounded | {f"{TRUTH}\nKobe": str(QUADRANTS[answers.history])}
+    kobe = say("Kobe")
+    return rounded | {f"{TRUTH}\n{kobe}": str(QUADRANTS[answers.history])}
 
 
 def _make_fillable(sheet: Any, points: list[int]) -> None:

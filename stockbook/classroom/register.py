@@ -59,12 +59,12 @@ class Register:
     @property
     def teacher_folder(self) -> Path:
         """What must not be handed out."""
-        return self.root / getattr(TEACHER, self.language)
+        return self.root / TEACHER.words(self.language)
 
     @property
     def students_folder(self) -> Path:
         """What is handed out."""
-        return self.root / getattr(STUDENTS, self.language)
+        return self.root / STUDENTS.words(self.language)
 
     def newcomers(self, names: Sequence[str]) -> list[str]:
         """Those not yet in the class. A name listed twice stands for two students."""
@@ -105,20 +105,20 @@ class Register:
 def open_register(root: Path, language: str | None, seed: int | None) -> Register:
     """The class that is in `root`, which `language` and `seed` must agree with, or a new one."""
     for own in LANGUAGES:
-        if (path := root / getattr(TEACHER, own) / _FILE).exists():
+        if (path := root / TEACHER.words(own) / _FILE).exists():
             register = Register(root, own, *_stored(path))
             for option, asked, kept in (("--lang", language, own), ("--seed", seed, register.seed)):
                 if asked not in (None, kept):
                     raise _other_class(root, option)
             return register
     for own in LANGUAGES:
-        if any((root / getattr(STUDENTS, own)).glob("[0-9][0-9]*")):
+        if any((root / STUDENTS.words(own)).glob("[0-9][0-9]*")):
             raise refusal(
                 "“{root}” holds students' folders, but “{file}” is missing, so a new key would not "
                 "match their data.",
                 "Put it back, or choose another --output-dir.",
                 root=root,
-                file=Path(getattr(TEACHER, own), _FILE),
+                file=Path(TEACHER.words(own), _FILE),
             )
     if seed is not None and chosen_seed(seed) < _GUESSABLE:
         warn(
