@@ -164,11 +164,7 @@ def _describe_annex(parser: _Parser) -> None:
         action="store_true",
         about=say("run the notebook first; its file is not changed"),
     )
-    _describe_output(
-        parser,
-        say("default: beside the source"),
-        say("replace an existing annex"),
-    )
+    _describe_output(parser, say("default: beside the source"), say("replace an existing annex"))
 
 
 def _describe_report(parser: _Parser) -> None:
@@ -178,17 +174,9 @@ def _describe_report(parser: _Parser) -> None:
         about=say("an Excel or CSV file, with a sheet for each stock or a column of their names"),
     )
     parser.add(
-        "--seed",
-        type=int,
-        default=1,
-        metavar="N",
-        about=say("the random seed (default: 1)"),
+        "--seed", type=int, default=1, metavar="N", about=say("the random seed (default: 1)")
     )
-    _describe_output(
-        parser,
-        say("default: the file's folder"),
-        say("replace an existing report"),
-    )
+    _describe_output(parser, say("default: the file's folder"), say("replace an existing report"))
 
 
 def _describe_output(parser: _Parser, usual_folder: Text, replacing: Text) -> None:
@@ -198,11 +186,7 @@ def _describe_output(parser: _Parser, usual_folder: Text, replacing: Text) -> No
         metavar=str(say("FORMATS")),
         about=say("default: html,docx,pdf"),
     )
-    parser.add(
-        "--output-dir",
-        metavar=str(say("FOLDER")),
-        about=usual_folder,
-    )
+    parser.add("--output-dir", metavar=str(say("FOLDER")), about=usual_folder)
     parser.add("--overwrite", action="store_true", about=replacing)
 
 
@@ -216,11 +200,7 @@ def _describe_lab(parser: _Parser) -> None:
             "where the notebooks go; none is ever replaced (default: {name})", name=_LAB_FOLDER
         ),
     )
-    parser.add(
-        "--no-launch",
-        action="store_true",
-        about=say("do not start JupyterLab"),
-    )
+    parser.add("--no-launch", action="store_true", about=say("do not start JupyterLab"))
     parser.epilog = str(say("Options after -- go to JupyterLab."))
 
 
@@ -231,11 +211,7 @@ def _describe_class(parser: _Parser) -> None:
         metavar=str(say("NAMES")),
         about=say("a text, CSV or Excel file with one student a row, or each name in quotes"),
     )
-    parser.add(
-        "--sheet",
-        metavar=str(say("SHEET")),
-        about=say("the sheet that has the names"),
-    )
+    parser.add("--sheet", metavar=str(say("SHEET")), about=say("the sheet that has the names"))
     parser.add(
         "--output-dir",
         default=_CLASS_FOLDER,

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from stockbook.core.files import write_atomically
 from stockbook.core.language import LANGUAGES, refusal, say
@@ -50,8 +51,12 @@ def assignment_in(folder: Path) -> tuple[str, str] | None:
 
 def notebook_bytes(source: Path, language: str) -> bytes:
     """The file of a shipped notebook in one language."""
-    text = json.dumps(in_language(source, language), indent=1, ensure_ascii=False)
-    return f"{text}\n".encode()
+    return as_file(in_language(source, language))
+
+
+def as_file(notebook: Mapping[str, Any]) -> bytes:
+    """A notebook as Jupyter writes it."""
+    return f"{json.dumps(notebook, indent=1, ensure_ascii=False)}\n".encode()
 
 
 def make_folder(folder: Path) -> None:
@@ -72,7 +77,7 @@ def lay_out(folder: Path) -> list[Path]:
 
     Files that exist are left as they are. Returns those that were written.
     """
-    files = {folder / LANGUAGE_PAGE: language_page().encode()}
+    files = {folder / LANGUAGE_PAGE: as_file(language_page())}
     for language in LANGUAGES:
         make_folder(folder / language)
         for source in translated_sources():

@@ -1,7 +1,7 @@
 """The page on which JupyterLab opens in each language, and the one above that links to all."""
 
-import json
 from collections.abc import Mapping
+from typing import Any
 
 from stockbook.core.language import LANGUAGES, habits, say
 
@@ -50,12 +50,12 @@ Full assessments in code, which take your own file.
     return page.words(language)
 
 
-def language_page() -> str:
+def language_page() -> dict[str, Any]:
     """A notebook with a link to each language's start page."""
     invitation = say("Start in English", context="name your own language")
     links = {f"{each}/{START_PAGE}": invitation.words(each) for each in reversed(LANGUAGES)}
     lines = f"# stockbook\n\n{_links(links)}".splitlines(keepends=True)
-    notebook = {
+    return {
         "cells": [{"cell_type": "markdown", "id": "cell-01", "metadata": {}, "source": lines}],
         "metadata": {
             "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -64,7 +64,6 @@ def language_page() -> str:
         "nbformat": 4,
         "nbformat_minor": 5,
     }
-    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
 def _links(titles: Mapping[str, str]) -> str:

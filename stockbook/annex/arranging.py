@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from stockbook.annex.column_widths import fitted
-from stockbook.annex.items import Grid, Heading, Item, Prose, Remark
+from stockbook.annex.items import Grid, Heading, Item, Prose, Remark, heading
 from stockbook.annex.pandoc import plain, words
 from stockbook.core.language import say
 
@@ -90,8 +90,7 @@ def with_appendix(items: Sequence[Item]) -> list[Item]:
         else:
             pointer = None if isinstance(item, Heading) else pointer
             body.append(item)
-    heading = Heading(words(str(say("Appendix"))), 1)
-    return [*body, heading, *appendix] if appendix else body
+    return [*body, heading(say("Appendix")), *appendix] if appendix else body
 
 
 def _is_detail(grid: Grid) -> bool:

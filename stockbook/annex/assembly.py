@@ -18,16 +18,18 @@ from stockbook.annex.items import (
     Heading,
     Item,
     Picture,
-    Prose,
     Remark,
+    heading,
+    paragraph,
+    plain_grid,
 )
 from stockbook.annex.outputs import Contents
-from stockbook.annex.pandoc import node, plain, printable, words
+from stockbook.annex.pandoc import plain, printable, words
 from stockbook.annex.summary import first_page
 from stockbook.annex.title import annex_label, details
 from stockbook.core.digest import Digest
 from stockbook.core.errors import warn
-from stockbook.core.language import MISSING, Text, get_language, say
+from stockbook.core.language import MISSING, Text, get_language, say, sentences
 
 _MOST_BLANK = 110.0
 
@@ -54,8 +56,8 @@ def assemble(
     sheet = first_page(contents.digests, fields.get("stock", ""), room)
     front = [*alarms, *sheet.items]
     if sheet.overflow:
-        heading = Heading(words(str(say("Further caveats"))), 1)
-        front += [heading, *(Remark(text, "caveat") for text in sheet.overflow)]
+        front.append(heading(say("Further caveats")))
+        front += [Remark(text, "caveat") for text in sheet.overflow]
     evidence = said_once(_captioned(items, fields["title"]), front)
     evidence = _levelled(evidence) + _reading_notes(contents.digests, [*front, *evidence])
     items = with_appendix(front + evidence) + closing_record(contents.records)
@@ -99,8 +101,7 @@ def _reading_notes(digests: Sequence[Digest], printed: Sequence[Item]) -> list[I
         for name, note in notes
         if not told.has(note, name)
     ]
-    heading = Heading(words(str(say("How the data were read"))), 1)
-    return [heading, *missing] if missing else []
+    return [heading(say("How the data were read")), *missing] if missing else []
 
 
 def _opening_title(items: list[Item]) -> str:
@@ -149,12 +150,12 @@ def _numbered(items: list[Item]) -> list[Item]:
 
 def closing_record(records: Sequence[Mapping[str, Any]]) -> list[Item]:
     """The seeds, data hashes and versions of every computation."""
-    items: list[Item] = [Heading(words(str(say("Reproducibility"))), 1)]
+    items: list[Item] = [heading(say("Reproducibility"))]
     lines = [_software(records)] if records else []
     lines.append(say("Annex written by stockbook {version}.", version=__version__))
     if records:
         items.append(_record_table(records))
-    return [*items, Prose(node("Para", words(" ".join(map(str, lines)))))]
+    return [*items, paragraph(sentences(lines))]
 
 
 def _record_table(records: Sequence[Mapping[str, Any]]) -> Grid:
@@ -167,21 +168,11 @@ def _record_table(records: Sequence[Mapping[str, Any]]) -> Grid:
         )
         for record in records
     )
-    header = [
-        say("Computation"),
-        say("Random seed"),
-        say("Data hash"),
-    ]
+    header = [say("Computation"), say("Random seed"), say("Data hash")]
     if any(row[3] for row in rows):
         header.append(say("Data"))
     caption = say("The computations behind this annex. The hash changes with any input value.")
-    return Grid(
-        caption=words(str(caption)),
-        header=[words(str(label)) for label in header],
-        rows=[[words(cell) for cell in row[: len(header)]] for row in rows],
-        align="llll"[: len(header)],
-        tones=[""] * len(rows),
-    )
+    return plain_grid(caption, header, [row[: len(header)] for row in rows], "l" * len(header))
 
 
 def _software(records: Sequence[Mapping[str, Any]]) -> Text:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stockbook.core.digest import ASKED, Digest
-from stockbook.core.language import Text, listing, number, say
+from stockbook.core.language import Text, listing, number, quoted, say
 
 _MOST_NAMED = 4
 _FAR_APART = 2.0
@@ -12,7 +12,7 @@ _FAR_APART = 2.0
 
 def caveats_of(lead: Digest, kin: Sequence[Digest]) -> list[str]:
     """The most serious first. `kin` is every digest of the lead's stock."""
-    own = [lead, *(each for each in kin if lead.fit and each.fit == lead.fit)]
+    own = _of_its_fit(lead, kin)
     doubts = [doubt for each in own for doubt in each.doubts]
     failures, warnings = (
         [message for _, status, message in doubts if status == level] for level in ("fail", "warn")
@@ -39,8 +39,12 @@ def is_disputed(lead: Digest, kin: Sequence[Digest]) -> bool:
     return bool(_disagreement(_status(lead, kin), methods))
 
 
+def _of_its_fit(lead: Digest, kin: Sequence[Digest]) -> list[Digest]:
+    return [lead, *(each for each in kin if lead.fit and each.fit == lead.fit)]
+
+
 def _status(lead: Digest, kin: Sequence[Digest]) -> dict[str, float]:
-    own = [lead, *(each for each in kin if lead.fit and each.fit == lead.fit)]
+    own = _of_its_fit(lead, kin)
     return next((each.status for each in own if each.status and lead.trusts_fit), {})
 
 
@@ -92,7 +96,7 @@ def _disagreement(status: dict[str, float], fits: Sequence[Digest]) -> list[Text
 
 
 def _quoted(fits: Sequence[Digest]) -> Text:
-    return listing([say("“{x}”", x=_label(fit)) for fit in fits], _MOST_NAMED)
+    return listing([quoted(_label(fit)) for fit in fits], _MOST_NAMED)
 
 
 def _sensitivity(status: dict[str, float], variants: Sequence[Digest]) -> list[Text]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from stockbook.core.digest import Digest
-from stockbook.core.language import Text, listing, say
+from stockbook.core.language import Text, listing, quoted, say
 from stockbook.data import datasets
 from stockbook.reading.column_names import folded
 
@@ -89,5 +89,5 @@ def _under_another_title(title: str, names: Sequence[str]) -> Text:
         "The title names “{title}”, but this annex shows results of {names}.",
         "Check that the title and the data are those of the same stock.",
         title=title,
-        names=[say("“{name}”", name=name) for name in names],
+        names=list(map(quoted, names)),
     )

@@ -14,8 +14,17 @@ from stockbook.annex.caveats import caveats_of
 from stockbook.annex.consistency import inconsistencies, is_named, names_another
 from stockbook.annex.export import Annex
 from stockbook.annex.group_stocks import Entry
-from stockbook.annex.items import TEXT_HEIGHT, Grid, Heading, Item, Prose, Remark
-from stockbook.annex.pandoc import node, words
+from stockbook.annex.items import (
+    TEXT_HEIGHT,
+    Grid,
+    Heading,
+    Item,
+    Remark,
+    heading,
+    paragraph,
+    plain_grid,
+)
+from stockbook.annex.pandoc import words
 from stockbook.annex.summary import answer, with_caveats
 from stockbook.charts.figure import to_svg
 from stockbook.charts.status import kobe
@@ -64,23 +73,14 @@ def group_report(entries: Sequence[Entry], overrides: Mapping[str, str]) -> Grou
     summary.index = pd.Index([entry.label for entry in entries], name="stock")
     names = {entry.label: _name(entry, digests.get(entry.label)) for entry in entries}
     items: list[Item] = [Remark(str(text), "fail") for text in alarms]
-    items += [
-        _heading(say("Summary")),
-        _overall(summary),
-        _table(entries, summary, names),
-    ]
+    items += [heading(say("Summary")), _overall(summary), _table(entries, summary, names)]
     items += [*_reasons(entries), *_kobe(entries), *_methods(advised, list(digests.values()))]
     notes: dict[str, list[str]] = {}
     for entry in advised:
         digest = digests[entry.label]
         caveats = caveats_of(digest, [digest])
-        title = replace(
-            _heading(
-                entry.label if entry.label == digest.name else f"{entry.label} · {digest.name}"
-            ),
-            new_page=True,
-        )
-        before = [title, *answer(digest), *_figures(entry)]
+        title = entry.label if entry.label == digest.name else f"{entry.label} · {digest.name}"
+        before = [heading(title, new_page=True), *answer(digest), *_figures(entry)]
         sheet = with_caveats(before, caveats, TEXT_HEIGHT, digest)
         items += sheet.items
         for note in dict.fromkeys([*sheet.overflow, *_notes(entry, digest, caveats)]):
@@ -98,21 +98,6 @@ def _label(fields: Mapping[str, str]) -> str:
     if "annex_number" in fields:
         return str(say("Annex {n}", n=fields["annex_number"]))
     return str(say("Working group report"))
-
-
-def _heading(text: Text | str) -> Heading:
-    return Heading(words(str(text)), 1)
-
-
-def _paragraph(text: Text | str) -> Prose:
-    return Prose(node("Para", words(str(text))))
-
-
-def _grid(caption: Text, header: Sequence[Text], rows: list[list[str]], align: str) -> Grid:
-    cells = [[words(cell) for cell in row] for row in rows]
-    return Grid(
-        words(str(caption)), [words(str(h)) for h in header], cells, align, [""] * len(rows)
-    )
 
 
 def _mismatches(digests: Mapping[str, Digest], fields: Mapping[str, str]) -> list[Text]:
@@ -228,14 +213,14 @@ def _table(entries: Sequence[Entry], summary: pd.DataFrame, names: Mapping[str, 
     )
     rows = [_cells(e, summary.loc[e.label], names[e.label]) for e in entries]
     tones = ["fail" if row == "overexploited" else "" for row in _likely_states(summary)]
-    return replace(_grid(caption, header, rows, "llrrrrrr"), tones=tones)
+    return replace(plain_grid(caption, header, rows, "llrrrrrr"), tones=tones)
 
 
 def _reasons(entries: Sequence[Entry]) -> list[Item]:
     rows = [[e.label, in_plain_words(e.reason)] for e in entries if e.reason.en]
     caption = say("Stocks that could not be assessed")
     header = [say("Stock"), say("Reason")]
-    return [_grid(caption, header, rows, "ll")] if rows else []
+    return [plain_grid(caption, header, rows, "ll")] if rows else []
 
 
 def _kobe(entries: Sequence[Entry]) -> list[Item]:
@@ -259,8 +244,7 @@ def _methods(advised: Sequence[Entry], digests: Sequence[Digest]) -> list[Item]:
         for rule, labels in rules.items()
         if rule != usual
     ]
-    heading = _heading(say("Rules used"))
-    return [heading, *map(_paragraph, texts)] if texts else []
+    return [heading(say("Rules used")), *map(paragraph, texts)] if texts else []
 
 
 def _figures(entry: Entry) -> list[Item]:
@@ -288,5 +272,5 @@ def _notes_table(notes: Mapping[str, list[str]], count: int) -> list[Item]:
         for note, labels in notes.items()
     ]
     caption = say("Notes on the data and the advice")
-    grid = _grid(caption, [say("Note"), say("Stocks")], rows, "ll")
-    return [_heading(say("Further caveats and notes")), grid] if rows else []
+    grid = plain_grid(caption, [say("Note"), say("Stocks")], rows, "ll")
+    return [heading(say("Further caveats and notes")), grid] if rows else []

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from stockbook.annex.pandoc import Node
+from stockbook.annex.pandoc import Node, node, words
 from stockbook.core.language import Text, say
 
 Inlines = list[Node]
@@ -101,6 +102,24 @@ class Document:
         """What stands beside the page number."""
         whole = " · ".join(filter(None, [self.label, self.title]))
         return whole if len(whole) <= 90 else f"{whole[:89]}…"
+
+
+def heading(text: Text | str, level: int = 1, *, new_page: bool = False) -> Heading:
+    """A section's title, in plain text."""
+    return Heading(words(text), level, new_page)
+
+
+def paragraph(text: Text | str) -> Prose:
+    """A paragraph of plain text."""
+    return Prose(node("Para", words(text)))
+
+
+def plain_grid(
+    caption: Text, header: Sequence[Any], rows: Sequence[Sequence[Any]], align: str
+) -> Grid:
+    """A table of plain text, with no shading."""
+    top, *cells = ([words(cell) for cell in row] for row in (header, *rows))
+    return Grid(words(caption), top, cells, align, [""] * len(cells))
 
 
 def caption_label(item: Grid | Picture) -> tuple[str, str]:

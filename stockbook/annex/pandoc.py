@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from stockbook.core.errors import warn
-from stockbook.core.language import refusal, say
+from stockbook.core.language import Text, refusal, say
 
 Node = dict[str, Any]
 
@@ -35,9 +35,9 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("", text)
 
 
-def words(text: str) -> list[Node]:
+def words(text: Text | str) -> list[Node]:
     """Plain text as inline elements."""
-    pieces = re.findall(r"[ \t\n]+|[^ \t\n]+", printable(text))
+    pieces = re.findall(r"[ \t\n]+|[^ \t\n]+", printable(str(text)))
     return [node("Str", piece) if piece.strip(" \t\n") else {"t": "Space"} for piece in pieces]
 
 

@@ -14,14 +14,7 @@ import vl_convert
 from lxml import etree
 from PIL import Image, ImageOps
 
-from stockbook.annex.items import (
-    TALLEST_PICTURE,
-    TEXT_WIDTH,
-    Inlines,
-    Item,
-    Picture,
-    omission,
-)
+from stockbook.annex.items import TALLEST_PICTURE, TEXT_WIDTH, Inlines, Item, Picture, omission
 from stockbook.annex.pandoc import words
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_FILE_BYTES

@@ -18,15 +18,7 @@ from stockbook.core import blocks
 from stockbook.core.arguments import chosen_seed, instance_of, whole_number
 from stockbook.core.display import Displayable, Passage
 from stockbook.core.files import as_path
-from stockbook.core.language import (
-    MISSING,
-    habits,
-    percent,
-    refusal,
-    say,
-    to_type,
-    verbatim,
-)
+from stockbook.core.language import MISSING, habits, percent, refusal, say, to_type, verbatim
 
 if TYPE_CHECKING:
     from stockbook.annex.group import GroupReport

@@ -8,7 +8,7 @@ from stockbook.annex.cards import stored_table
 from stockbook.annex.caveats import caveats_of, is_disputed
 from stockbook.annex.column_widths import height_of
 from stockbook.annex.consistency import is_named
-from stockbook.annex.items import Heading, Item, Prose, Remark
+from stockbook.annex.items import Item, Prose, Remark, heading, paragraph
 from stockbook.annex.pandoc import node, words
 from stockbook.charts.figure import to_svg
 from stockbook.charts.overview import overview
@@ -36,11 +36,10 @@ def first_page(digests: Sequence[Digest], stock: str, room: float) -> Sheet:
         return Sheet()
     leads.sort(key=lambda p: (not is_named(p[0], stock), p[0].simulated, -p[0].rank))
     (lead, kin), *others = leads
-    heading = Heading(words(str(say("Summary: {n}", n=lead.name))), 1)
     briefs = [item for other, _ in others for item in _in_brief(other)]
     notes = [str(STATE_RULE) * bool(lead.trusts_fit), lead.rule]
     before = [
-        heading,
+        heading(say("Summary: {n}", n=lead.name)),
         *answer(lead, disputed=is_disputed(lead, kin)),
         *(Remark(note, "note", lead.name) for note in notes if note),
     ]
@@ -53,7 +52,7 @@ def answer(lead: Digest, *, disputed: bool = False) -> list[Item]:
     items.append(Remark(lead.advice, "advice"))
     hedge = say("This advice calls for caution: see the caveats below.")
     if state := " ".join([lead.state, str(hedge) * bool(lead.doubts or disputed)]).strip():
-        items.append(Prose(node("Para", words(state))))
+        items.append(paragraph(state))
     if lead.history:
         chart = overview(lead.history, lead.title if "cloud" in lead.history else lead.name)
         flag = f" {say('Simulated data.')}" * lead.simulated
@@ -69,7 +68,7 @@ def with_caveats(
     after: Sequence[Item] = (),
 ) -> Sheet:
     """As many of the caveats as the page holds, and always the first."""
-    label = Prose(node("Para", [node("Strong", words(str(say("Main caveats"))))]))
+    label = Prose(node("Para", [node("Strong", words(say("Main caveats")))]))
     listed: list[Item] = [Remark(text, "caveat", lead.name) for text in caveats]
     left = room - height_of(*before, label, *after[:2])
     count = len(listed)
@@ -140,5 +139,5 @@ def _in_brief(lead: Digest) -> list[Item]:
     doubts = list(dict.fromkeys(label for label, _, _ in lead.doubts if label))
     caution = say("In doubt: {labels}.", labels=doubts)
     parts = [str(SIMULATED) * lead.simulated, lead.advice, lead.state, str(caution) * bool(doubts)]
-    heading = Heading(words(str(say("In brief: {n}", n=lead.name))), 2)
-    return [heading, Prose(node("Para", words(" ".join(filter(None, parts)))))]
+    title = say("In brief: {n}", n=lead.name)
+    return [heading(title, 2), paragraph(" ".join(filter(None, parts)))]

@@ -1,6 +1,5 @@
 """The teacher's key: how to mark, each student's answers, and the lessons' solutions."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from stockbook.annex import pictures
 from stockbook.annex.assembly import document
 from stockbook.annex.export import Annex
-from stockbook.annex.items import Grid, Heading, Item, Prose, Remark
-from stockbook.annex.pandoc import node, words
+from stockbook.annex.items import Item, Remark, heading, paragraph, plain_grid
+from stockbook.annex.pandoc import words
 from stockbook.annex.prose import Surroundings, from_markdown
 from stockbook.charts.figure import to_svg
 from stockbook.classroom.chart import REFERENCE, TRUTH, truth_chart
@@ -27,11 +26,7 @@ NUMBER, NAME = say("No."), say("Student")
 LABELS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY, "MSY": say("MSY (t)")}
 ADVICE = say("Catch advised (t)")
 
-_FITS = {
-    "both": REFERENCE,
-    "hauls": say("Hauls' index alone"),
-    "survey": say("Survey alone"),
-}
+_FITS = {"both": REFERENCE, "hauls": say("Hauls' index alone"), "survey": say("Survey alone")}
 _METHOD = say(
     "Mark the method, not the luck. Compare a student's figures with the reference analysis, which "
     "is the assignment done correctly on that student's files, and never with the truth, which no "
@@ -42,15 +37,15 @@ _METHOD = say(
 def key_document(register: Register, course: Course) -> Annex:
     """In the current language."""
     private = say("For the teacher only: do not hand out this document or its folder.")
-    items: list[Item] = [Remark(f"{private} {SIMULATED}", "warn"), _paragraph(_METHOD)]
-    items += [_heading(say("The class"), 1), *_overview(register)]
-    items.append(_heading(say("Marking the assignment"), 1))
+    items: list[Item] = [Remark(f"{private} {SIMULATED}", "warn"), paragraph(_METHOD)]
+    items += [heading(say("The class")), *_overview(register)]
+    items.append(heading(say("Marking the assignment")))
     scheme = _solutions(course.assignment).format_map({key: file_name(key, "NN") for key in FILES})
     items += from_markdown(scheme, Surroundings(Path()))
-    items.append(_heading(say("Each student's answers"), 1, new_page=True))
+    items.append(heading(say("Each student's answers"), new_page=True))
     for student in register.students:
         items += _sheet(student)
-    items.append(_heading(say("The lessons' solutions"), 1, new_page=True))
+    items.append(heading(say("The lessons' solutions"), new_page=True))
     public = say(
         "These solutions are also in the course that comes with stockbook, where any student can "
         "read them. Only the answers to the assignment are secret."
@@ -62,19 +57,6 @@ def key_document(register: Register, course: Course) -> Annex:
     seed = (str(say("The class's seed:")), str(register.seed))
     label = str(say("Teacher's key"))
     return Annex(replace(whole, label=label, details=[*whole.details, seed]))
-
-
-def _heading(text: Text | str, level: int, *, new_page: bool = False) -> Heading:
-    return Heading(words(str(text)), level, new_page)
-
-
-def _paragraph(text: Text | str) -> Prose:
-    return Prose(node("Para", words(str(text))))
-
-
-def _grid(caption: Text, header: Sequence[Any], rows: Sequence[Sequence[Any]], align: str) -> Grid:
-    top, *cells = ([words(str(cell)) for cell in row] for row in (header, *rows))
-    return Grid(words(str(caption)), top, cells, align, [""] * len(cells))
 
 
 def _solutions(paper: Paper) -> str:
@@ -121,7 +103,7 @@ def _overview(register: Register) -> list[Item]:
         },
     )
     header = [NUMBER, NAME, *LABELS.values(), ADVICE]
-    return [_paragraph(record), _grid(caption, header, rows, "llrrrr")]
+    return [paragraph(record), plain_grid(caption, header, rows, "llrrrr")]
 
 
 def _sheet(student: Student) -> list[Item]:
@@ -138,14 +120,14 @@ def _sheet(student: Student) -> list[Item]:
     )
     drawn = say("Stock {code}: the truth and the reference analysis.", code=student.code)
     return [
-        _heading(f"{student.code} · {student.name}", 2, new_page=student.number > 1),
-        _paragraph(_hidden(answers)),
-        _paragraph(_index(answers)),
-        _grid(caption, ["", *LABELS.values(), ADVICE], rows, "lrrrr"),
-        *pictures.own_chart(to_svg(truth_chart(answers, drawn)), words(str(drawn))),
-        _paragraph(_expected(answers)),
+        heading(f"{student.code} · {student.name}", 2, new_page=student.number > 1),
+        paragraph(_hidden(answers)),
+        paragraph(_index(answers)),
+        plain_grid(caption, ["", *LABELS.values(), ADVICE], rows, "lrrrr"),
+        *pictures.own_chart(to_svg(truth_chart(answers, drawn)), words(drawn)),
+        paragraph(_expected(answers)),
         *_cautions(answers),
-        _paragraph(_other_species(answers)),
+        paragraph(_other_species(answers)),
     ]
 
 

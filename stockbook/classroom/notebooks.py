@@ -1,6 +1,5 @@
 """The course and the assignment, parted into a student's copy and the teacher's solutions."""
 
-import json
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -78,8 +77,7 @@ class Paper:
                 text = with_points(text, _points(cell))
             text = re.sub(r"\{(\w+)\}", lambda found: fields.get(found[1], found[0]), text)
             cells.append(cell | {"source": text.splitlines(keepends=True)})
-        copy = json.dumps(self.notebook | {"cells": cells}, indent=1, ensure_ascii=False)
-        return f"{copy}\n".encode()
+        return shipped.as_file(self.notebook | {"cells": cells})
 
 
 @dataclass(frozen=True)

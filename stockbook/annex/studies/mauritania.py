@@ -18,10 +18,7 @@ from stockbook.indices.hauls.simulation import simulate_trips
 from stockbook.lengths.simulation import simulate
 from stockbook.production.classical import fit_fox
 
-_FLEETS = {
-    "artisanal": say("Artisanal"),
-    "industrial": say("Industrial"),
-}
+_FLEETS = {"artisanal": say("Artisanal"), "industrial": say("Industrial")}
 _FACTORS = {
     "year": say("Year"),
     "season": say("Season"),
