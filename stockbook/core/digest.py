@@ -1,21 +1,17 @@
 """What the first page of an annex needs to know of anything shown in it, as plain JSON values."""
 
+import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from importlib import import_module
 from typing import Any
 
-from stockbook.core.language import year_ranges
+from stockbook.core.kinds import KIND_OF_CLASS
+from stockbook.core.language import using_language, year_ranges
+from stockbook.core.methods import method_of
+from stockbook.core.record import Record
 from stockbook.core.wording import in_plain_words
 
-# Their record has the hash of the data that were fitted, and they keep only the stock's name.
-_MADE_FROM_A_FIT = {
-    *("advise", "project", "recommend", "retrospective", "runs_test", "process_errors"),
-    *("posterior_predictive", "prior_predictive", "information_criteria"),
-}
-# Advice is worked out above the models, so it is reached by name, as the public names are.
-_HEADLINES = "stockbook.management.headlines"
-_ADVISED_ON = ("stockbook.production.", "stockbook.management.", "stockbook.depletion.")
+_FAMILY_OF_KIND = {"data.Stock": "stock", "data.Seasons": "seasons"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,28 +65,39 @@ def doubts_of(checks: Iterable[Any]) -> list[list[str]]:
     return sorted(found, key=lambda doubt: doubt[1] != "fail")
 
 
-def _is_data(value: Any) -> bool:
-    return type(value).__name__ in ("Stock", "Seasons")
+def _family(value: Any) -> str:
+    """That of a stock or of seasons, and otherwise empty."""
+    return _FAMILY_OF_KIND.get(KIND_OF_CLASS.get(type(value), ""), "")
+
+
+def _origin(result: Any) -> tuple[str, str]:
+    """The family of a result that keeps only the name of its data, and their hash if known."""
+    record = result.record
+    if method := method_of(record):
+        return method.family, ""
+    fitted = record.settings.get("fit")
+    if isinstance(fitted, Record) and (method := method_of(fitted)):
+        return method.family, record.data_hash
+    return ("stock", record.data_hash) if result._made_from_a_fit else ("", "")
 
 
 def identified(shown: Any, role: str = "card") -> Digest:
     """Whose data something shows, which version of them, and how far it can be trusted."""
     held = getattr(shown, "__dict__", {})  # a frame would answer for its columns
-    found = [each for each in (held.get("stock"), held.get("seasons"), shown) if _is_data(each)]
+    found = [each for each in (held.get("stock"), held.get("seasons"), shown) if _family(each)]
     data: Any = found[0] if found else shown
     is_data, record = bool(found), held.get("record")
     if not is_data and record is None:
         return Digest(role=role)
-    by_season = type(data).__name__ == "Seasons" or ".depletion." in type(shown).__module__
-    version = record.data_hash if record and record.function in _MADE_FROM_A_FIT else ""
+    family, version = (_family(data), data.data_hash) if is_data else _origin(shown)
     reading = getattr(data, "reading", None)
     return Digest(
         title=str(shown._title()) if record else "",
         name=str(getattr(data, "name", "")),
         species=str(getattr(data, "species", "")),
-        family="seasons" if by_season else "stock" if is_data or version else "",
-        data=data.data_hash if is_data else version,
-        years=year_ranges(data.years) if is_data and not by_season else "",
+        family=family,
+        data=version,
+        years=year_ranges(data.years) if is_data and family == "stock" else "",
         role=role,
         simulated=bool((record or data).simulated),
         failed=getattr(shown, "verdict", "") == "fail",
@@ -100,9 +107,15 @@ def identified(shown: Any, role: str = "card") -> Digest:
     )
 
 
+def fit_key(record: Record) -> str:
+    """What a fit shares with all that was made from it."""
+    origin = record.settings.get("fit", record.settings)
+    settings = origin.settings if isinstance(origin, Record) else origin
+    with using_language("en"):
+        spelled = repr(sorted((k, repr(v)) for k, v in settings.items() if k != "peels"))
+    return hashlib.sha256(f"{record.data_hash}{spelled}".encode()).hexdigest()[:12]
+
+
 def digests_of(shown: Any) -> list[Digest]:
-    """The digest of a card, with its status and advice, and those of any fits that it compares."""
-    if hasattr(shown, "record") and type(shown).__module__.startswith(_ADVISED_ON):
-        return list(import_module(_HEADLINES).digests_of_result(shown))
-    own = identified(shown)
-    return [own] if own.family else []
+    """Those of anything that a panel may give. A plain table has none."""
+    return shown._digests() if hasattr(type(shown), "_digests") else []

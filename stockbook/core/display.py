@@ -10,7 +10,7 @@ from typing import Any
 from stockbook.core.bidi import isolated
 from stockbook.core.blocks import Block, Paragraph, Table, Title
 from stockbook.core.calls import explain_methods
-from stockbook.core.digest import Digest, digests_of
+from stockbook.core.digest import Digest, identified
 from stockbook.core.language import get_language
 from stockbook.core.record import Record
 from stockbook.core.wording import in_plain_words
@@ -149,6 +149,10 @@ class Displayable:
     def _records(self) -> list[Record]:
         return []
 
+    def _digests(self) -> list[Digest]:
+        own = identified(self)
+        return [own] if own.family else []
+
     def __repr__(self) -> str:
         return to_text(self._blocks())
 
@@ -156,7 +160,7 @@ class Displayable:
         return to_html(self._blocks())
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
-        return mime_bundle(self._blocks(), self._records(), digests_of(self))
+        return mime_bundle(self._blocks(), self._records(), self._digests())
 
 
 @dataclass(frozen=True, repr=False)

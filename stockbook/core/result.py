@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import Check, Status, banner, caveat, checks_frame, checks_table, worst
+from stockbook.core.digest import Digest, fit_key, identified
 from stockbook.core.display import Displayable
 from stockbook.core.language import Text, say, sentences
 from stockbook.core.record import Record
@@ -46,6 +47,9 @@ class Result(Displayable):
     record: Record
     findings: tuple[Check, ...] = ()
     notes: tuple[Text, ...] = ()
+
+    # If so, it keeps only its stock's name, and its record has the hash of the data fitted.
+    _made_from_a_fit: ClassVar[bool] = False
 
     def summary(self) -> pd.DataFrame:
         """The main figures."""
@@ -120,6 +124,13 @@ class Result(Displayable):
 
     def _records(self) -> list[Record]:
         return [self.record]
+
+    def _digest(self, role: str = "card") -> Digest:
+        return replace(identified(self, role), fit=fit_key(self.record))
+
+    def _digests(self) -> list[Digest]:
+        """A result that gives advice adds it here, for the first page of an annex."""
+        return [self._digest()] if identified(self).family else []
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Title(str(self._title()))]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from stockbook.core.arguments import real_number
 from stockbook.core.blocks import Block
+from stockbook.core.digest import ASKED, Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say, sentences
 from stockbook.core.result import Result
@@ -34,6 +35,8 @@ class Advice(Result):
     figures: pd.DataFrame
     paragraph: Text
 
+    _made_from_a_fit = True
+
     def summary(self) -> pd.DataFrame:
         """`TAC`, its `p_green` in the target year, `MSY`, `last_catch` and largest `effort`."""
         return self.figures.copy()
@@ -55,6 +58,33 @@ class Advice(Result):
 
     def _checks_blocks(self) -> list[Block]:
         return []
+
+    def _digests(self) -> list[Digest]:
+        own = self._digest()
+        if own.failed:
+            return [own]
+        return [replace(own, rank=ASKED, advice=str(self._in_one_sentence()), trusts_fit=True)]
+
+    def _in_one_sentence(self) -> Text:
+        goal = _goal(1 - self.record.settings["risk"], self.year)
+        if math.isnan(self.tac):
+            return say(
+                "Even closing the fishery does not give {goal}, so the stock needs a longer "
+                "rebuilding plan.",
+                goal=goal,
+            )
+        return say(
+            "The catch should be at most {tac} {unit} a year, the most that gives {goal}.",
+            tac=number(self.tac, None),
+            unit=self.unit,
+            goal=goal,
+        )
+
+
+def _goal(wanted: float, year: int) -> Text:
+    return say(
+        "a {wanted} chance that B ≥ Bmsy and F ≤ Fmsy in {year}", wanted=percent(wanted), year=year
+    )
 
 
 def _largest(run: Callable[[float], Draws], top: float, wanted: float) -> tuple[float, float]:
@@ -118,11 +148,7 @@ def _paragraph(
 ) -> Text:
     if fit.verdict == "fail":
         return say("No catch limit is given until those checks are dealt with.")
-    goal = say(
-        "a {wanted} chance that B ≥ Bmsy and F ≤ Fmsy in {year}",
-        wanted=percent(wanted),
-        year=years[-1],
-    )
+    goal = _goal(wanted, years[-1])
     if math.isnan(figures["TAC"]):
         rebuild = say(
             "No catch gives {goal}: even with the fishery closed, the chance is {green}. The stock "

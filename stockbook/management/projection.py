@@ -156,6 +156,8 @@ class Projection(Result):
     trajectories: pd.DataFrame
     probabilities: pd.DataFrame
 
+    _made_from_a_fit = True
+
     def summary(self) -> pd.DataFrame:
         """By scenario, in the last year: median catch and status, `p_green` and `p_collapse`."""
         last = self.trajectories["estimate"].xs(self._last_year, level="year").unstack("quantity")

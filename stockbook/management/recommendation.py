@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from stockbook.core.blocks import SIMULATED, Block, Table, Title, paragraph, simulated_banner, table
 from stockbook.core.checks import banner, caveat
+from stockbook.core.digest import ASKED, Digest, doubts_of
+from stockbook.core.display import stored_fields
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, probability, say, sentences, verbatim
 from stockbook.core.result import Result
@@ -60,6 +62,8 @@ class Recommendation(Result):
     state_probabilities: pd.Series
     options: pd.DataFrame
     factors: dict[str, float]
+
+    _made_from_a_fit = True
 
     @property
     def data_hash(self) -> str:
@@ -178,6 +182,23 @@ class Recommendation(Result):
             "p_green": say("P(green) in {y}", y=end),
             "p_low": say("P(B < 0.3 Bmsy)"),
         }
+
+    def _digests(self) -> list[Digest]:
+        return [self._added_to(self._digest(), ASKED + 1)]
+
+    def _added_to(self, digest: Digest, rank: int) -> Digest:
+        """A digest that gives this advice, and has its doubts too."""
+        doubts = [doubt for doubt in doubts_of(self.findings) if doubt not in digest.doubts]
+        return replace(
+            digest,
+            rank=rank,
+            advice=str(self.sentence),
+            state=str(self.state_sentence),
+            rule=str(self.rule),
+            trusts_fit=self.state is not None,
+            options=stored_fields(self.options_table()),
+            doubts=digest.doubts + doubts,
+        )
 
     def _blocks(self) -> list[Block]:
         blocks: list[Block] = [Title(str(self._title()))]

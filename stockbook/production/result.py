@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of
+from stockbook.core.digest import Digest
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say, to_type
+from stockbook.core.methods import method_of
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
 from stockbook.data.stock import Stock
 from stockbook.production.curves import equilibrium_depletion, smooth_next_log_depletion
@@ -81,6 +83,21 @@ class ProductionFit(Result):
             ),
             "data": self.stock.to_frame(),
         }
+
+    @property
+    def _rank(self) -> int:
+        method = method_of(self.record)
+        return method.rank if method else 0
+
+    def _headline(self, role: str, *, advised: bool) -> Digest:
+        """Its digest with its status and, if `advised`, the default rule's advice."""
+        # The one import that goes up, which the contracts name: advice is made above the models.
+        from stockbook.management.headlines import digest_of_fit
+
+        return digest_of_fit(self, role, advised=advised)
+
+    def _digests(self) -> list[Digest]:
+        return [self._headline("card", advised=True)]
 
     def _method(self) -> Text:
         raise NotImplementedError

@@ -1,12 +1,13 @@
 """A forecast of the next season, with its starting quota."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stockbook.core.blocks import Block, table
+from stockbook.core.digest import ASKED, Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, percent, probability, say, sentences
 from stockbook.core.result import Result, median_and_interval, summary_frame
@@ -76,6 +77,14 @@ class SeasonForecast(Result):
 
     def _diagnosis(self) -> Text:
         return sentences([*self._advice(), self._outlook()])
+
+    def _digests(self) -> list[Digest]:
+        own = self._digest()
+        if own.failed:
+            return [own]
+        quota, *later = self._advice()
+        state = sentences([*later, self._outlook()])
+        return [replace(own, rank=ASKED + 2, advice=str(quota), state=str(state))]
 
     def _advice(self) -> list[Text]:
         """The quota, then what to do about it later."""

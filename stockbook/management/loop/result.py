@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.blocks import Block, Table, paragraph, table
 from stockbook.core.checks import banner
+from stockbook.core.digest import Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, probability, say, year_ranges
 from stockbook.core.result import Result, median_and_interval
@@ -118,6 +119,9 @@ class Evaluation(Result):
         return say(
             "{name}: harvest rules tested by simulation", name=self.name or say("Simulated stocks")
         )
+
+    def _digests(self) -> list[Digest]:
+        return [self._digest()]
 
     def _diagnosis(self) -> Text:
         late = self.robustness(last=self._late)

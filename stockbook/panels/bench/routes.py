@@ -6,21 +6,14 @@ from functools import partial
 from typing import Any, Protocol
 
 from stockbook.core.language import Text, say
+from stockbook.core.methods import seats
 from stockbook.panels.bench import inputs
-from stockbook.panels.decisions.advice import AdvicePanel, ForecastPanel, RuleTestPanel
+from stockbook.panels.decisions.advice import AdvicePanel, RuleTestPanel
 from stockbook.panels.decisions.projection import ProjectionPanel
 from stockbook.panels.framework import controls
 from stockbook.panels.framework.panel import Panel
 from stockbook.panels.inputs.data import DataPanel
-from stockbook.panels.methods.assess import assess
-from stockbook.panels.methods.bayes import bayes
-from stockbook.panels.methods.catch_msy import catch_msy
-from stockbook.panels.methods.combine import combine
-from stockbook.panels.methods.depletion import depletion
 from stockbook.panels.methods.diagnostics import DiagnosticsPanel
-from stockbook.panels.methods.fox import fox
-from stockbook.panels.methods.glm import glm
-from stockbook.panels.methods.lengths import lengths
 
 STEPS = {
     "data": say("Data"),
@@ -35,13 +28,6 @@ _KINDS = {
     "hauls": say("Hauls or trips, and yearly catches"),
     "lengths": say("Lengths"),
     "seasons": say("Catches within fishing seasons"),
-}
-_METHODS: dict[str, tuple[Text, Callable[[Panel], Panel]]] = {
-    # A panel that follows its sliders cannot wait minutes for NUTS unless it is asked to.
-    "assess": (say("Recommended"), partial(assess, engine="fast")),
-    "catch_msy": (say("Catch-MSY: no index"), catch_msy),
-    "bayes": (say("Bayesian production model"), bayes),
-    "fox": (say("Equilibrium production model"), fox),
 }
 _AS_THEY_ARE = say("The indices of your data are used as they are.")
 _NO_INDEX = say("These data need no yearly abundance index.")
@@ -70,7 +56,7 @@ class Choices:
     """The few controls that decide which panels there are."""
 
     def __init__(self) -> None:
-        methods = {key: label for key, (label, _) in _METHODS.items()}
+        methods = {seat.name: seat.label for seat in seats("series", "assessment")}
         self._by_step: dict[str, dict[str, Any]] = {
             "data": {"data": controls.menu(say("Your data"), _KINDS)},
             "index": {
@@ -102,15 +88,13 @@ class Choices:
         kind = self.all["data"].value
         if kind in ("series", "hauls"):
             return self._yearly(make, self._series(make) if kind == "series" else self._hauls(make))
-        read, fitted = (
-            (inputs.lengths, lengths) if kind == "lengths" else (inputs.seasons, depletion)
-        )
-        data = make(kind, read)
-        fit = make(f"fit to {kind}", fitted, data)
+        data = make(kind, inputs.lengths if kind == "lengths" else inputs.seasons)
+        [method] = seats(kind, "assessment")
+        fit = make(method.name, method.factory, data)
         entries = [Entry("data", data), Entry("assessment", fit)]
         entries.append(Entry("diagnostics", make("diagnostics", DiagnosticsPanel, fit)))
-        if kind == "seasons":
-            entries.append(Entry("advice", make("next season", ForecastPanel, fit)))
+        for seat in seats(kind, "advice"):
+            entries.append(Entry("advice", make(seat.name, seat.factory, fit)))
         return entries
 
     def _series(self, make: Maker) -> list[Entry]:
@@ -118,7 +102,8 @@ class Choices:
 
     def _hauls(self, make: Maker) -> list[Entry]:
         hauls, catches = make("hauls", inputs.hauls), make("catches", inputs.catches)
-        index = make("glm", glm, hauls)
+        [glm] = seats("hauls", "index")
+        index = make(glm.name, glm.factory, hauls)
         stock = make("with glm", partial(inputs.WithIndex, beside=True), catches, index)
         return [
             Entry("data", hauls, printed=False),
@@ -131,10 +116,12 @@ class Choices:
         chosen, stock = {name: each.value for name, each in self.all.items()}, entries[-1].panel
         if chosen["combine"]:
             entries[-1].printed = False
-            index = make("combine", combine, stock)
+            [combine] = seats("series", "index")
+            index = make(combine.name, combine.factory, stock)
             stock = make("with combined", partial(inputs.WithIndex, beside=False), stock, index)
             entries += [Entry("index", index), Entry("index", stock)]
-        fit = make(chosen["method"], _METHODS[chosen["method"]][1], stock)
+        [method] = [seat for seat in seats("series", "assessment") if seat.name == chosen["method"]]
+        fit = make(method.name, method.factory, stock)
         checked = make("diagnostics", DiagnosticsPanel, fit)
         advice = make("advice", AdvicePanel, checked)
         entries += [

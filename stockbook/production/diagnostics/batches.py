@@ -11,32 +11,18 @@ import pandas as pd
 
 from stockbook.core.arguments import chosen_seed, instance_of, one_of, whole_number
 from stockbook.core.language import Text, joining, listing, refusal, say, verbatim
+from stockbook.core.methods import METHODS
 from stockbook.core.priors import Prior
 from stockbook.core.symbols import index_label
 from stockbook.data.stock import Stock
 from stockbook.indices.combining import combine_indices
 from stockbook.inference.parallel import run_batch
-from stockbook.production.assessment.fit import assess
-from stockbook.production.bayes.fit import bayes_production
-from stockbook.production.catch_only import catch_msy
-from stockbook.production.classical import fit_production
 from stockbook.production.diagnostics.comparison import Comparison, comparison
-from stockbook.production.diagnostics.jobs import Job, Method, attempt, repeat
+from stockbook.production.diagnostics.jobs import Job, attempt, repeat
 from stockbook.production.observations import checked_stock
 from stockbook.production.result import ProductionFit
 
 _MOST_FITS = 1000
-_METHODS: dict[str, tuple[Text, Method, dict[str, str]]] = {
-    "equilibrium": (
-        say("Equilibrium"),
-        fit_production,
-        {"method": "equilibrium"},
-    ),
-    "dynamic": (say("Dynamic"), fit_production, {"method": "dynamic"}),
-    "catch_msy": (say("Catch-MSY"), catch_msy, {}),
-    "bayes": (say("Bayesian"), bayes_production, {}),
-    "assess": (say("Assessment"), assess, {}),
-}
 _USUAL_METHODS = ("equilibrium", "dynamic", "catch_msy", "bayes")
 _BASE = say("base")
 
@@ -53,13 +39,19 @@ def _run(
     return comparison(function, dict(zip(jobs, outcomes, strict=True)), **about)
 
 
-def _job(method: str, stock: Stock, seed: int, options: Mapping[str, Any]) -> Job:
-    _, function, fixed = _METHODS[one_of("method", method, _METHODS)]
-    if function is not fit_production:
+def _labels() -> dict[str, Text]:
+    """By key, the methods that a batch may be asked for."""
+    return {key: method.label for key, method in METHODS.items() if method.label}
+
+
+def _job(key: str, stock: Stock, seed: int, options: Mapping[str, Any]) -> Job:
+    method = METHODS[one_of("method", key, _labels())]
+    _, *parameters = inspect.signature(method.fit).parameters.values()
+    if not any(each.kind is each.VAR_KEYWORD for each in parameters):  # or it checks its own
         for name in options:
-            one_of(f"{method}: option", name, list(inspect.signature(function).parameters)[1:])
-    seeded = {} if method == "equilibrium" else {"seed": seed}
-    return Job(function, stock, {**seeded, **options, **fixed})
+            one_of(f"{key}: option", name, [each.name for each in parameters])
+    seeded = {"seed": seed} if method.takes_seed else {}
+    return Job(method.fit, stock, {**seeded, **options, **method.fixed})
 
 
 def compare_methods(
@@ -78,7 +70,7 @@ def compare_methods(
     chosen = methods if isinstance(methods, Mapping) else {method: {} for method in listed}
     seed = chosen_seed(seed)
     jobs = {method: _job(method, checked_stock(stock), seed, chosen[method]) for method in chosen}
-    labelled = {_METHODS[method][0]: job for method, job in jobs.items()}
+    labelled = {_labels()[method]: job for method, job in jobs.items()}
     return _run("compare_methods", labelled, executor, seed=seed)
 
 

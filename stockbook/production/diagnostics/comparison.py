@@ -1,7 +1,7 @@
 """Several production fits side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from stockbook.core.arguments import instance_of
 from stockbook.core.blocks import Block, Table, paragraph
 from stockbook.core.checks import STATUS_LABELS, Check, Status
+from stockbook.core.digest import Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import MISSING, Text, probability, refusal, say, verbatim
 from stockbook.core.record import Record, hash_tables, new_record
@@ -27,6 +28,7 @@ _TITLES = {
     "sensitivity": say("Sensitivity analysis"),
     "assess_stocks": say("Status of the stocks"),
 }
+_ROLES = {"sensitivity": "variant", "assess_stocks": "neighbour"}
 
 
 @saveable("production.Comparison")
@@ -67,6 +69,22 @@ class Comparison(Result):
 
     def _records(self) -> list[Record]:
         return [fit.record for fit in self.fits.values()]
+
+    def _digests(self) -> list[Digest]:
+        """One a fit. Of several methods the best gives advice, in case none is shown by itself."""
+        role, fits = _ROLES.get(self.record.function, "method"), self.fits.values()
+        if role == "method" and len({fit.stock.name.partition(", ")[0] for fit in fits}) > 1:
+            role = "neighbour"
+        best = max(fits, key=lambda fit: (fit.verdict != "fail", fit._rank), default=None)
+        digests = []
+        for label, fit in self.fits.items():
+            advised = fit is best and role == "method"
+            if label == "base":
+                digests.append(fit._headline("method", advised=advised))
+            else:
+                own = fit._headline(role, advised=advised)
+                digests.append(replace(own, title=str(self.labels[label])))
+        return digests
 
     def _body(self) -> list[Block]:
         summary, units = self.summary(), {fit.stock.unit for fit in self.fits.values()}

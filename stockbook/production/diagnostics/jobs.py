@@ -6,29 +6,17 @@ from typing import Any
 
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text
+from stockbook.core.methods import method_of
 from stockbook.data.stock import Stock
-from stockbook.production.assessment.fit import assess
-from stockbook.production.bayes.fit import bayes_production
-from stockbook.production.catch_only import catch_msy
-from stockbook.production.classical import fit_production
 from stockbook.production.ensembles import Ensemble
 from stockbook.production.result import ProductionFit
-
-Method = Callable[..., ProductionFit]
-
-_FUNCTIONS: dict[str, Method] = {
-    "assess": assess,
-    "bayes_production": bayes_production,
-    "fit_production": fit_production,
-    "catch_msy": catch_msy,
-}
 
 
 @dataclass(frozen=True)
 class Job:
     """One fit, to be made here or on a worker."""
 
-    method: Method
+    method: Callable[..., ProductionFit]
     stock: Stock
     options: Mapping[str, Any]
 
@@ -37,8 +25,10 @@ def repeat(fit: ProductionFit, stock: Stock, **changes: Any) -> Job:
     """The call that made `fit`, seed included, on `stock` and with `changes`."""
     if isinstance(fit, Ensemble):
         raise DataError(fit._why_no_index())
+    method = method_of(fit.record)
+    assert method is not None, f"{fit.record.function} has no row in core/methods.py"
     seed = {} if fit.record.seed is None else {"seed": fit.record.seed}
-    return Job(_FUNCTIONS[fit.record.function], stock, fit.record.settings | seed | changes)
+    return Job(method.fit, stock, fit.record.settings | seed | changes)
 
 
 def attempt(job: Job) -> ProductionFit | Text:

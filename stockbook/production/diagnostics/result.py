@@ -29,6 +29,8 @@ class Diagnostic(Result):
     figures: pd.DataFrame
     values: pd.DataFrame
 
+    _made_from_a_fit = True
+
     def summary(self) -> pd.DataFrame:
         """The diagnostic's main figures."""
         return self.figures.copy()

@@ -51,6 +51,8 @@ class Retrospective(Result):
     bias: pd.DataFrame
     hindcast: pd.DataFrame
 
+    _made_from_a_fit = True
+
     @property
     def rho(self) -> float:
         """Mohn's rho of biomass. The summary has it for other quantities too."""

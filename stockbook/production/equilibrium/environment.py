@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.arguments import instance_of, whole_number
+from stockbook.core.digest import Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, refusal, say
 from stockbook.core.record import hash_tables, is_simulated, new_record
@@ -40,6 +41,9 @@ class CovariateScreen(Result):
             "residual_p": say("p"),
             "detrended_p": say("p"),
         }
+
+    def _digests(self) -> list[Digest]:
+        return [self._digest()]
 
     def _diagnosis(self) -> Text:
         p_values = self.correlations["residual_p"].fillna(1.0)
