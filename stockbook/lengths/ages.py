@@ -4,6 +4,8 @@ Mortalities are those of one step, which is a year unless the caller scales them
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +52,53 @@ def per_recruit(
     return PerRecruit(
         (standing * F).sum(-1), standing.sum(-1), (at_start * maturity * spared).sum(-1)
     )
+
+
+@dataclass(frozen=True)
+class AgeStructure:
+    """Fish by age, with Beverton and Holt's recruitment, which is 1 when unfished.
+
+    `weight`, `spawning` (the mature weight) and `selected` run by age, and `M` broadcasts against
+    them. `steepness` and every `fishing`, the F of a fully selected age, have no axis of ages.
+    """
+
+    M: np.ndarray
+    steepness: np.ndarray
+    weight: np.ndarray
+    spawning: np.ndarray
+    selected: np.ndarray
+
+    @cached_property
+    def unfished(self) -> np.ndarray:
+        """The spawning biomass with no fishing."""
+        return self.spawners(np.exp(-self.M * np.arange(self.weight.shape[-1])))
+
+    def spawners(self, numbers: np.ndarray) -> np.ndarray:
+        """The spawning biomass of these numbers at age."""
+        return np.asarray((numbers * self.spawning).sum(axis=-1))
+
+    def caught(self, numbers: np.ndarray, fishing: np.ndarray) -> np.ndarray:
+        """By age, what a year of fishing takes of them."""
+        return np.asarray(numbers * caught_share(fishing[..., None] * self.selected, self.M))
+
+    def catch(self, numbers: np.ndarray, fishing: np.ndarray) -> np.ndarray:
+        """The same, as a total weight."""
+        return np.asarray(self.caught(numbers * self.weight, fishing).sum(axis=-1))
+
+    def recruits(self, numbers: np.ndarray) -> np.ndarray:
+        """The recruitment that these numbers at age give."""
+        share, h = self.spawners(numbers) / self.unfished, self.steepness
+        return np.asarray(4 * h * share / (1 - h + (5 * h - 1) * share))
+
+    def per_recruit(self, fishing: np.ndarray) -> np.ndarray:
+        """The numbers at age under steady fishing, for one recruit a year."""
+        return survivors(fishing[..., None] * self.selected + self.M)
+
+    def equilibrium(self, fishing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The recruitment under steady fishing, negative past collapse, and `per_recruit`."""
+        numbers, h = self.per_recruit(fishing), self.steepness
+        spawners = self.spawners(numbers)
+        return (4 * h * spawners - (1 - h) * self.unfished) / ((5 * h - 1) * spawners), numbers
 
 
 def bisect(

@@ -20,9 +20,9 @@ def ended():
 
 def test_the_truth_is_that_of_an_age_structured_stock_written_out_by_hand(ended):
     world = HiddenStock(1)._loop.world
-    fish = world.population
-    m, h, selected = fish.mortality.item(), fish.steepness.item(), fish.selected[0]
-    tonnes, numbers = fish.weight[0] * fish.scale.item(), world.state[0]
+    stock, fish = world.population, world.population.fish
+    m, h, selected = fish.M.item(), fish.steepness.item(), fish.selected[0]
+    tonnes, numbers = fish.weight[0] * stock.scale.item(), world.state[0]
 
     def excess(f, numbers, wanted):
         z = m + f * selected
@@ -32,10 +32,11 @@ def test_the_truth_is_that_of_an_age_structured_stock_written_out_by_hand(ended)
     for year, catch in enumerate(CATCHES):
         f = brentq(excess, 0, 3, args=(numbers, catch))
         spawners = numbers @ fish.spawning[0] / fish.unfished.item()
-        recruits = 0.8 * h * spawners / (0.2 * (1 - h) + (h - 0.2) * spawners) * fish.luck[year, 0]
+        recruits = 0.8 * h * spawners / (0.2 * (1 - h) + (h - 0.2) * spawners)
+        recruits *= stock.luck[year, 0]
         numbers = np.r_[recruits, (numbers * np.exp(-m - f * selected))[:-1]]
         biomass.append(numbers @ (tonnes * selected))
-    bmsy, truth = fish.bmsy.item() * fish.scale.item(), ended.truth.loc[2026:]
+    bmsy, truth = stock.bmsy.item() * stock.scale.item(), ended.truth.loc[2026:]
     assert truth["B_Bmsy"].tolist() == pytest.approx(np.divide(biomass, bmsy), rel=1e-6)
     rates = np.divide(CATCHES, biomass[:-1]) / (ended.msy / bmsy)
     assert truth["F_Fmsy"].dropna().tolist() == pytest.approx(rates, rel=1e-6)

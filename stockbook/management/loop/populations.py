@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import special
 
-from stockbook.lengths.ages import bisect, caught_share, mean_alive, survivors
+from stockbook.lengths.ages import AgeStructure, bisect, mean_alive
 from stockbook.lengths.curves import length_at, middles, ogive
 from stockbook.lengths.lbi import length_at_f_equal_m, mean_length
 from stockbook.lengths.sample import LENGTH_CV
@@ -72,7 +72,7 @@ class Pooled:
 
 
 class Aged:
-    """Numbers at ages from 1, with Beverton and Holt's recruitment, which is 1 when unfished.
+    """A stock whose state is its numbers at ages from 1, for one recruit a year when unfished.
 
     `life` has M, K, t0, b, steepness and max_age, and L50, L95 and first_capture as shares of L∞.
     Biomass is what the gear can take. `luck` multiplies recruitment, by year and future.
@@ -83,19 +83,23 @@ class Aged:
         ages = np.arange(1, min(v["max_age"].max(), _OLDEST) + 1)
         length = np.maximum(length_at(ages, 1.0, v["K"], v["t0"]), 1e-3)
         alive = ages <= v["max_age"]
-        self.mortality, self.steepness, self.luck = v["M"], life["steepness"], luck
-        self.weight = length ** v["b"] * alive
-        self.spawning = self.weight * ogive(length, v["L50"], v["L95"])
+        weight = length ** v["b"] * alive
         selected = ogive(length, v["first_capture"], 1.25 * v["first_capture"]) * alive
-        self.selected = selected / selected.max(axis=1, keepdims=True)
-        self.unfished = (survivors(self.mortality * np.ones_like(length)) * self.spawning).sum(1)
+        self.luck = luck
+        self.fish = AgeStructure(
+            M=v["M"],
+            steepness=life["steepness"],
+            weight=weight,
+            spawning=weight * ogive(length, v["L50"], v["L95"]),
+            selected=selected / selected.max(axis=1, keepdims=True),
+        )
 
         self.key = np.diff(special.ndtr((_LENGTH_EDGES / length[..., None] - 1) / LENGTH_CV))
         self.first_class = _LENGTH_EDGES[np.abs(_LENGTH_EDGES - v["first_capture"]).argmin(axis=1)]
         self.length_at_m = length_at_f_equal_m(self.first_class, 1.0, life["M"] / life["K"])
 
         def steady_catch(fishing: np.ndarray) -> np.ndarray:
-            return (self._caught(self.equilibrium(fishing), fishing) * self.weight).sum(1)
+            return self.fish.catch(self.equilibrium(fishing), fishing)
 
         self.fishing_at_msy = bisect(
             lambda f: steady_catch(f * 1.001) > steady_catch(f / 1.001),
@@ -109,14 +113,8 @@ class Aged:
 
     def equilibrium(self, fishing: np.ndarray) -> np.ndarray:
         """The state that steady fishing leads to."""
-        numbers, h = self.per_recruit(fishing), self.steepness
-        share = (numbers * self.spawning).sum(1) / self.unfished
-        recruits = (4 * h * share - (1 - h)) / ((5 * h - 1) * share)
+        recruits, numbers = self.fish.equilibrium(fishing)
         return np.asarray(np.maximum(recruits, 0)[:, None] * numbers)
-
-    def per_recruit(self, fishing: np.ndarray) -> np.ndarray:
-        """The age structure of steady fishing."""
-        return survivors(self.mortality + fishing[:, None] * self.selected)
 
     def status(self, state: np.ndarray) -> np.ndarray:
         """B/Bmsy."""
@@ -124,34 +122,31 @@ class Aged:
 
     def fishing_for(self, state: np.ndarray, catch: np.ndarray) -> np.ndarray:
         """The catch is concave in F, so Newton's steps from zero rise to it without passing it."""
-        fishing, biomass = np.zeros(len(state)), state * self.weight * self.scale[:, None]
+        fish = self.fish
+        fishing, biomass = np.zeros(len(state)), state * fish.weight * self.scale[:, None]
         for _ in range(6):
-            own = fishing[:, None] * self.selected
-            total = own + self.mortality
+            own = fishing[:, None] * fish.selected
+            total = own + fish.M
             mean = mean_alive(total)
-            slope = self.selected * (self.mortality * mean + own * np.exp(-total)) / total
+            slope = fish.selected * (fish.M * mean + own * np.exp(-total)) / total
             step = (catch - (biomass * own * mean).sum(1)) / (biomass * slope).sum(1)
             fishing = np.clip(fishing + step, 0, _LARGEST_F)
         return fishing
 
     def fished(self, state: np.ndarray, fishing: np.ndarray, year: int, share: float) -> Year:
         """One year, with `share` of the usual recruitment."""
-        fishing, h = np.minimum(fishing, _LARGEST_F), self.steepness
-        spawners = (state * self.spawning).sum(1) / self.unfished
-        recruits = 4 * h * spawners / (1 - h + (5 * h - 1) * spawners) * self.luck[year] * share
-        left = state * np.exp(-self.mortality - fishing[:, None] * self.selected)
-        catch = self.scale * (self._caught(state, fishing) * self.weight).sum(1)
+        fishing, fish = np.minimum(fishing, _LARGEST_F), self.fish
+        recruits = fish.recruits(state) * self.luck[year] * share
+        left = state * np.exp(-fish.M - fishing[:, None] * fish.selected)
+        catch = self.scale * fish.catch(state, fishing)
         following = np.column_stack([np.maximum(recruits, 1e-9), left[:, :-1]])
         return Year(following, fishing, catch, self.length_ratio(state, fishing))
 
     def length_ratio(self, state: np.ndarray, fishing: np.ndarray) -> np.ndarray:
         """Mean length in the catch over its value at F = M. A closed fishery is still sampled."""
-        counts = (self._caught(state, fishing + 1e-6)[:, None] @ self.key)[:, 0]
+        counts = (self.fish.caught(state, fishing + 1e-6)[:, None] @ self.key)[:, 0]
         mean = mean_length(middles(_LENGTH_EDGES), counts, self.first_class)
         return np.asarray(mean / self.length_at_m)
 
-    def _caught(self, state: np.ndarray, fishing: np.ndarray) -> np.ndarray:
-        return np.asarray(state * caught_share(fishing[:, None] * self.selected, self.mortality))
-
     def _biomass(self, state: np.ndarray) -> np.ndarray:
-        return np.asarray((state * self.weight * self.selected).sum(1))
+        return np.asarray((state * self.fish.weight * self.fish.selected).sum(1))

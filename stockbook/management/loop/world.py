@@ -142,7 +142,7 @@ def fitted_world(
     population, notes = aged._population(fixed_points(draws, False)["MSY"], years, rng)
     status = np.exp(log_status(draws))
     fishing, ratios = _steady_at(population, status)
-    shape = population.per_recruit(fishing[:, -1])
+    shape = population.fish.per_recruit(fishing[:, -1])
     at_bmsy = shape / population.status(shape)[:, None]
     return replace(
         world,
@@ -158,7 +158,7 @@ def _steady_at(population: Aged, status: np.ndarray) -> np.ndarray:
     """The steady fishing that gives each B/Bmsy, and its length ratio, by future and year."""
     grid = [share * population.fishing_at_msy for share in np.linspace(0, 2, 13)[::-1] ** 2]
     reached = np.transpose([population.status(population.equilibrium(f)) for f in grid])
-    ratios = [population.length_ratio(population.per_recruit(f), f) for f in grid]
+    ratios = [population.length_ratio(population.fish.per_recruit(f), f) for f in grid]
     return np.array(
         [
             [np.interp(*each) for each in zip(status, reached, np.transpose(values), strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 from stockbook.core.language import Text, say
 from stockbook.core.priors import LogNormal, Prior
 from stockbook.data.life_history import LABELS, LifeHistory
-from stockbook.lengths.ages import caught_share, survivors
+from stockbook.lengths.ages import AgeStructure
 from stockbook.lengths.curves import length_at, ogive
 from stockbook.production.curves import bmsy_over_k
 
@@ -30,16 +30,11 @@ def msy_points(
     length = np.maximum(length_at(ages, 1.0, v["K"], v["t0"]), 0)
     mature = ogive(length, v["L50"], v["L95"])
     weight = length ** v["b"] * (ages <= v["max_age"])
-    spawning = weight * mature
-    unfished, h = (np.exp(-v["M"] * ages) * spawning).sum(axis=-1), v["steepness"][..., 0]
+    fish = AgeStructure(v["M"], v["steepness"][..., 0], weight, weight * mature, selected=mature)
 
     def equilibrium(fishing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        own = fishing[..., None] * mature
-        alive = survivors(own + v["M"])
-        per_recruit = (alive * spawning).sum(axis=-1)
-        recruits = (4 * h * per_recruit - (1 - h) * unfished) / ((5 * h - 1) * per_recruit)
-        caught = alive * weight * caught_share(own, v["M"])
-        return recruits * caught.sum(axis=-1), recruits * per_recruit
+        recruits, numbers = fish.equilibrium(fishing)
+        return recruits * fish.catch(numbers, fishing), recruits * fish.spawners(numbers)
 
     # A coarse search, then a fine one around its best.
     best = v["M"][..., 0]
@@ -47,7 +42,7 @@ def msy_points(
         levels = best * np.geomspace(1 / reach, reach, grid)
         best = np.take_along_axis(levels, equilibrium(levels)[0].argmax(axis=1)[:, None], 1)
     msy, bmsy = (values[:, 0] for values in equilibrium(best))
-    peak = bmsy / unfished[:, 0]
+    peak = bmsy / fish.unfished[:, 0]
     return {"Fmsy": msy / bmsy, "Bmsy_K": peak, "m": np.interp(peak, bmsy_over_k(_SHAPES), _SHAPES)}
 
 
