@@ -1,5 +1,7 @@
 """Checks that apply to a production fit however it was made."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -7,12 +9,22 @@ from stockbook.core.checks import Check
 from stockbook.core.language import Text, number, percent, say
 from stockbook.core.symbols import index_label, symbol
 from stockbook.inference.convergence import number_beyond
+from stockbook.inference.runs import runs_p_value
 from stockbook.production.curves import ROUNDING, bmsy_over_k, yearly_change
 from stockbook.production.reference_points import Draws, yearly_forces
-from stockbook.production.residuals import runs_table
 from stockbook.production.result import BiomassFit
 
 _RARELY = 0.05
+
+
+def runs_table(fitted: pd.DataFrame) -> pd.DataFrame:
+    """By index: `n`, `runs`, `p_value` and the `rmse` of the log residuals."""
+    rows = {
+        name: (len(errors), *runs_p_value(errors.to_numpy()), math.sqrt((errors**2).mean()))
+        for name, errors in fitted["residual"].groupby(level="index", sort=False)
+    }
+    frame = pd.DataFrame.from_dict(rows, orient="index", columns=["n", "runs", "p_value", "rmse"])
+    return frame.rename_axis("index")
 
 
 def runs_check(fitted: pd.DataFrame) -> Check:

@@ -1,5 +1,6 @@
 """What all production fits share, and what those that track biomass add."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -246,6 +247,18 @@ class BiomassFit(ProductionFit):
         following = self._next_log_depletion(draws, np.log(draws["B_K"][:, :-1]), slice(-1))
         return np.column_stack([np.log(draws["alpha"]), following])
 
+    def _residuals(self) -> np.ndarray:
+        """The log residuals, by draw and observation."""
+        return self._observations.log_index - self._log_fitted(self._flat)
+
+    def _log_likelihood(self) -> np.ndarray:
+        """The log density of each log index given the biomass, by draw and observation."""
+        return log_normal_density(self._residuals(), self._observation_sd(self._flat))
+
+    def _process_errors(self) -> np.ndarray:
+        """What the production curve and the catch leave unexplained, by draw and year."""
+        return np.log(self._flat["B_K"]) - self._expected_log_depletion(self._flat)
+
     def _quantities(self, draws: Draws) -> dict[str, np.ndarray]:
         """Everything in the summary, for draws with any leading shape."""
         quantities = current_status(draws, self._catch, self.shape == "fox")
@@ -278,6 +291,11 @@ class BiomassFit(ProductionFit):
 
 def _flatten(draws: Draws) -> dict[str, np.ndarray]:
     return {key: values.reshape(-1, *values.shape[2:]) for key, values in draws.items()}
+
+
+def log_normal_density(error: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """The log density of a centred normal."""
+    return -0.5 * (error / sd) ** 2 - np.log(sd) - 0.5 * math.log(2 * math.pi)
 
 
 def stacked(estimates: Draws, labels: pd.Index) -> pd.DataFrame:

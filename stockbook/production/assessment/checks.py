@@ -61,7 +61,7 @@ def _catch_check(fit: Assessment) -> Check:
 
 def _dynamics_check(fit: Assessment) -> Check:
     """Judged on the errors themselves, since a prior may hold their sigma down."""
-    errors = np.log(fit._flat["B_K"]) - fit._expected_log_depletion(fit._flat)
+    errors = fit._process_errors()
     size = float(np.median(np.sqrt(np.mean(errors**2, axis=1))))
     status = _graded(size, _WILD_STOCK)
     message = say(

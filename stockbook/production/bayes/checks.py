@@ -19,7 +19,6 @@ from stockbook.inference.prior_checks import (
 from stockbook.production.bayes.problem import Problem
 from stockbook.production.bayes.result import BayesFit
 from stockbook.production.checks import biomass_checks
-from stockbook.production.residuals import process_error_draws, standardised_residuals
 
 _TWO_SIDED = 0.025
 
@@ -133,7 +132,7 @@ def _default_alpha_checks(
 
 def process_trend_check(fit: BayesFit) -> Check:
     """Flag process errors that drift over the years, or that stay on one side of zero."""
-    errors = process_error_draws(fit) / fit._flat["sigma_process"][:, None]
+    errors = fit._process_errors() / fit._flat["sigma_process"][:, None]
     time = np.arange(errors.shape[1]) - (errors.shape[1] - 1) / 2
     # Under the model, each of these contrasts of the errors is a standard normal.
     scores = [errors @ w / np.linalg.norm(w) for w in (time, np.ones_like(time))]
@@ -154,7 +153,8 @@ def process_trend_check(fit: BayesFit) -> Check:
 
 def predictive_p_values(fit: BayesFit) -> dict[str, float]:
     """By index, the chance that data drawn from the model fit it worse than the real data do."""
-    squares, series = standardised_residuals(fit) ** 2, fit._observations.series
+    squares = (fit._residuals() / fit._observation_sd(fit._flat)) ** 2
+    series = fit._observations.series
     return {
         name: float(special.chdtrc((series == i).sum(), squares[:, series == i].sum(axis=1)).mean())
         for i, name in enumerate(fit.indices)

@@ -23,7 +23,6 @@ from stockbook.production.bayes.problem import Problem
 from stockbook.production.curves import smooth_next_log_depletion
 from stockbook.production.observations import by_index
 from stockbook.production.reference_points import Draws, fixed_points
-from stockbook.production.residuals import log_likelihood
 from stockbook.production.result import BiomassFit
 from stockbook.production.shapes import resolve_shape, shape_name
 
@@ -53,7 +52,7 @@ class BayesFit(BiomassFit):
             self.diverging,
             coords={"year": self.stock.years, "observation": labels},
             dims={"B": ["year"], "log_index": ["observation"]},
-            log_likelihood={"log_index": log_likelihood(self).reshape(*self.diverging.shape, -1)},
+            log_likelihood={"log_index": self._log_likelihood().reshape(*self.diverging.shape, -1)},
             observed_data={"log_index": seen.log_index},
         )
 

@@ -10,7 +10,7 @@ from stockbook.inference.importance import pareto_smooth
 from stockbook.production.bayes.result import BayesFit
 from stockbook.production.diagnostics.residuals import checked_bayes_fit
 from stockbook.production.diagnostics.result import Diagnostic, diagnostic, single_values
-from stockbook.production.residuals import log_likelihood, log_normal_density
+from stockbook.production.result import log_normal_density
 
 _NODES = np.linspace(-6, 6, 49)
 
@@ -31,8 +31,7 @@ def _integrated_log_likelihood(fit: BayesFit) -> np.ndarray:
     seen, draws = fit._observations, fit._flat
     process, log_p = draws["sigma_process"][:, None], np.log(draws["B_K"])
     expected, sd = fit._expected_log_depletion(draws), fit._observation_sd(draws)
-    fitted, shifts = fit._log_fitted(draws), process * _NODES
-    residuals = seen.log_index - fitted
+    residuals, shifts = fit._residuals(), process * _NODES
     integrated = np.empty_like(residuals)
     for year in np.unique(seen.year):
         states = log_p[:, [year]] + shifts
@@ -56,7 +55,7 @@ def information_criteria(fit: BayesFit) -> Diagnostic:
 
     DIC is conditional on the biomasses, as in JAGS and JABBA.
     """
-    conditional, seen = log_likelihood(checked_bayes_fit(fit)), fit._observations
+    conditional, seen = checked_bayes_fit(fit)._log_likelihood(), fit._observations
     fitted, sd = fit._log_fitted(fit._flat), fit._observation_sd(fit._flat)
     at_mean = log_normal_density(seen.log_index - fitted.mean(axis=0), sd.mean(axis=0))
     deviance = -2 * conditional.sum(axis=1).mean()

@@ -15,10 +15,9 @@ from stockbook.production.bayes.checks import (
     process_trend_check,
 )
 from stockbook.production.bayes.result import BayesFit
-from stockbook.production.checks import runs_check
+from stockbook.production.checks import runs_check, runs_table
 from stockbook.production.curves import SMALLEST_DEPLETION
 from stockbook.production.diagnostics.result import Diagnostic, diagnostic, single_values
-from stockbook.production.residuals import process_error_draws, runs_table
 from stockbook.production.result import ProductionFit, require_indices
 from stockbook.production.simulation import run_forward
 
@@ -36,7 +35,7 @@ def runs_test(fit: ProductionFit) -> Diagnostic:
 
 def process_errors(fit: BayesFit) -> Diagnostic:
     """Each year's process error, on the log scale, with its 95% interval."""
-    errors = median_and_interval(process_error_draws(checked_bayes_fit(fit)))
+    errors = median_and_interval(checked_bayes_fit(fit)._process_errors())
     frame = pd.DataFrame(errors, fit.stock.years, INTERVAL_COLUMNS)
     return diagnostic("process_errors", fit, frame, frame, process_trend_check(fit))
 
