@@ -36,6 +36,11 @@ def summary_frame(rows: Mapping[str, ArrayLike]) -> pd.DataFrame:
     return pd.DataFrame(values, pd.Index(list(rows), name="quantity"), INTERVAL_COLUMNS)
 
 
+def single_values(values: Mapping[str, float]) -> pd.DataFrame:
+    """Figures that have no interval, as a summary."""
+    return pd.Series(values, dtype=float).rename_axis("quantity").to_frame("estimate")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result(Displayable):
     """Base of all results.
@@ -133,13 +138,19 @@ class Result(Displayable):
         return [self._digest()] if identified(self).family else []
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Title(str(self._title()))]
-        blocks += simulated_banner(self.record.simulated)
+        blocks = self._heading()
         if self.findings:
             blocks.append(banner(self.findings))
         blocks += [paragraph(text) for text in self._supported_diagnosis()]
         blocks += self._body() + self._checks_blocks()
         return blocks + [paragraph(note, "note") for note in self.notes]
+
+    def _heading(self) -> list[Block]:
+        return [Title(str(self._title())), *simulated_banner(self.record.simulated)]
+
+    def _doubt_blocks(self) -> list[Block]:
+        """What each check that does not pass has found, as paragraphs."""
+        return [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
 
     def _checks_blocks(self) -> list[Block]:
         """A result that only inherits its checks can leave this out, since the banner shows."""

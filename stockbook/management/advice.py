@@ -13,7 +13,7 @@ from stockbook.core.blocks import Block
 from stockbook.core.digest import ASKED, Digest
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say, sentences
-from stockbook.core.result import Result
+from stockbook.core.result import Result, single_values
 from stockbook.lengths.ages import bisect
 from stockbook.management.projection import Future, assumptions, chances, rounded_down
 from stockbook.production.reference_points import Draws
@@ -126,19 +126,14 @@ def advise(
     figures |= {"last_catch": fit._catch[-1], "effort": effort}
     settings = {"risk": risk, "years": years, "interim_catch": future.interim}
     return Advice(
-        record=replace(
-            fit.record,
-            function="advise",
-            settings=settings | {"fit": fit.record.settings},
-            seed=future.seed,
-        ),
+        record=fit._record_for("advise", settings, future.seed),
         findings=fit.findings,
         notes=future.interim_notes(fit.stock.unit),
         name=fit.stock.name,
         unit=fit.stock.unit,
         tac=tac,
         year=int(future.years[-1]),
-        figures=pd.Series(figures).rename_axis("quantity").to_frame("estimate"),
+        figures=single_values(figures),
         paragraph=_paragraph(fit, figures, wanted, future.managed),
     )
 

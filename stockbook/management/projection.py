@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -47,11 +47,7 @@ def assumptions(fit: BiomassFit) -> tuple[Text, ...]:
 
 
 def forward(
-    draws: Draws,
-    errors: np.ndarray,
-    catch: np.ndarray,
-    fishing: Any = 0.0,
-    productivity: Any = 1.0,
+    draws: Draws, errors: np.ndarray, catch: np.ndarray, fishing: Any = 0.0, productivity: Any = 1.0
 ) -> dict[str, np.ndarray]:
     """Paths from `B_K_next`, with years along the first axis of `errors` and of what is returned.
 
@@ -346,12 +342,7 @@ def project(
         probabilities[key] = pd.DataFrame(chances(run), future.years)
     settings = given | {"paths": steps, "interim_catch": future.interim, "years": years}
     return Projection(
-        record=replace(
-            fit.record,
-            function="project",
-            settings=settings | {"fit": fit.record.settings},
-            seed=future.seed,
-        ),
+        record=fit._record_for("project", settings, future.seed),
         findings=fit.findings,
         notes=tuple(notes),
         name=fit.stock.name,
@@ -368,8 +359,7 @@ def _shown(value: float) -> Text:
 
 
 def _in_turn(catches: Sequence[float]) -> Text:
-    shown = [_shown(value) for value in catches]
-    return joining(shown, " → ")
+    return joining(map(_shown, catches), " → ")
 
 
 def _label(kind: str, value: float, unit: str) -> Text:

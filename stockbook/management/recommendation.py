@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from stockbook.core.blocks import SIMULATED, Block, Table, Title, paragraph, simulated_banner, table
+from stockbook.core.blocks import SIMULATED, Block, Table, paragraph, table
 from stockbook.core.checks import banner, caveat
 from stockbook.core.digest import ASKED, Digest, doubts_of
 from stockbook.core.display import stored_fields
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, probability, say, sentences, verbatim
-from stockbook.core.result import Result
+from stockbook.core.result import Result, single_values
 from stockbook.management.state import STATE_RULE, STATES, UNKNOWN, state_sentence
 
 _OPTIONS = {
@@ -135,8 +135,7 @@ class Recommendation(Result):
     def summary(self) -> pd.DataFrame:
         """The `catch` and `effort` advised, the `last_catch`, and the `state_probability`."""
         keys = ["catch", "effort", "last_catch", "state_probability"]
-        values = [getattr(self, key) for key in keys]
-        return pd.DataFrame({"estimate": values}, pd.Index(keys, name="quantity"))
+        return single_values({key: getattr(self, key) for key in keys})
 
     def diagnosis(self) -> str:
         """The advice, the state, and how far to trust them."""
@@ -151,7 +150,8 @@ class Recommendation(Result):
             "options": self.options.copy(),
             "state": self.state_probabilities.to_frame(),
         }
-        return super().tables() | own | ({"factors": self._working()} if self.factors else {})
+        working = {"factors": single_values(self.factors)} if self.factors else {}
+        return super().tables() | own | working
 
     def options_table(self) -> Table:
         """The catch options, formatted in the current language."""
@@ -164,9 +164,6 @@ class Recommendation(Result):
                 "{caption}, each held until {horizon}", caption=caption, horizon=self.horizon
             )
         return table(shown, caption, labels=self._labels(), row_labels=_OPTIONS, exact=self.options)
-
-    def _working(self) -> pd.DataFrame:
-        return pd.Series(self.factors).rename_axis("quantity").to_frame("estimate")
 
     def _title(self) -> Text:
         return say("{name}: advice for {year}", name=self.name, year=self.year)
@@ -201,18 +198,15 @@ class Recommendation(Result):
         )
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Title(str(self._title()))]
-        blocks += simulated_banner(self.record.simulated)
+        blocks = self._heading()
         blocks += [paragraph(self.sentence), paragraph(self.state_sentence)]
         blocks += [banner(self.findings)] * (self.verdict != "pass")
-        blocks += [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
+        blocks += self._doubt_blocks()
         blocks += [self.options_table(), paragraph(self.rule)]
         if self.factors:
             caption = say("{t}. The rule's working", t=self._title())
-            labels = self._labels()
-            blocks.append(
-                table(self._working(), caption, labels=labels, row_labels=_FACTORS, folded=True)
-            )
+            working, labels = single_values(self.factors), self._labels()
+            blocks.append(table(working, caption, labels=labels, row_labels=_FACTORS, folded=True))
         notes = [STATE_RULE] * (self.state is not None) + list(self.notes)
         return blocks + [paragraph(note, "note") for note in notes]
 

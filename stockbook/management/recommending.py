@@ -116,12 +116,7 @@ def recommend(
             "recommend", settings, data_hash=stock.data_hash, simulated=stock.simulated
         )
     else:
-        record = replace(
-            fit.record,
-            function="recommend",
-            settings=settings | {"fit": fit.record.settings},
-            seed=None if future is None else future.seed,
-        )
+        record = fit._record_for("recommend", settings, None if future is None else future.seed)
     year = int(stock.years[-1]) + len(interim) + 1
     return Recommendation(
         record=record,

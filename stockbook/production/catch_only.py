@@ -18,12 +18,11 @@ from stockbook.core.progress import progress
 from stockbook.core.record import new_record
 from stockbook.data.stock import Stock
 from stockbook.inference.prior_checks import bound_check, softened
-from stockbook.production.curves import SMALLEST_DEPLETION
 from stockbook.production.observations import FEWEST_YEARS, checked_stock
 from stockbook.production.reference_points import Draws
 from stockbook.production.result import BiomassFit
 from stockbook.production.shapes import check_one_growth_prior, resilience_range
-from stockbook.production.simulation import run_forward
+from stockbook.production.simulation import run_forward, survived
 from stockbook.production.status_words import with_interval
 
 
@@ -52,9 +51,7 @@ def viable_batch(
     errors = rng.normal(0, sigma, (size, catch.size + 1)) if sigma else None
     with np.errstate(divide="ignore", invalid="ignore"):
         log_p = run_forward(draws | {"m": 2.0}, catch, errors)
-    # An exhausted stock is left at the floor, and process error is added to that.
-    lowest = (log_p if errors is None else log_p - errors).min(axis=1)
-    alive = lowest > np.log(SMALLEST_DEPLETION) + 1e-9
+    alive = survived(log_p, errors)
     possible = alive & (log_p.max(axis=1) <= 1e-12)
     final, (low, high) = np.exp(log_p[:, -1]), priors["final_depletion"].quantile([0, 1])
     failures = {

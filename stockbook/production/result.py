@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from stockbook.core.digest import Digest
 from stockbook.core.errors import DataError
 from stockbook.core.language import Text, say, to_type
 from stockbook.core.methods import method_of
+from stockbook.core.record import Record
 from stockbook.core.result import INTERVAL_COLUMNS, Result, median_and_interval, summary_frame
 from stockbook.data.stock import Stock
 from stockbook.production.curves import equilibrium_depletion, smooth_next_log_depletion
@@ -100,6 +101,11 @@ class ProductionFit(Result):
     def _digests(self) -> list[Digest]:
         return [self._headline("card", advised=True)]
 
+    def _record_for(self, function: str, settings: Mapping[str, Any], seed: int | None) -> Record:
+        """The record of something made from this fit, whose own settings it keeps under "fit"."""
+        settings = {**settings, "fit": self.record.settings}
+        return replace(self.record, function=function, settings=settings, seed=seed)
+
     def _method(self) -> Text:
         raise NotImplementedError
 
@@ -158,8 +164,7 @@ class BiomassFit(ProductionFit):
         """By index and year: `observed`, the fitted value and its interval, and log `residual`."""
         seen = require_indices(self)._observations
         estimates = self._estimates(lambda draws: {"index": np.exp(self._log_fitted(draws))})
-        frame = pd.DataFrame(estimates["index"], seen.labels(self.stock), INTERVAL_COLUMNS)
-        frame.insert(0, "observed", np.exp(seen.log_index))
+        frame = self._beside_observed(estimates["index"])
         return frame.assign(residual=seen.log_index - np.log(frame["estimate"]))
 
     def equilibrium(self) -> pd.DataFrame:
@@ -246,6 +251,13 @@ class BiomassFit(ProductionFit):
         """Each year's ln(B/K) as the year before predicts it, by draw and year."""
         following = self._next_log_depletion(draws, np.log(draws["B_K"][:, :-1]), slice(-1))
         return np.column_stack([np.log(draws["alpha"]), following])
+
+    def _beside_observed(self, estimates: np.ndarray) -> pd.DataFrame:
+        """By index and year: the `observed` value, then these estimates with their intervals."""
+        seen = self._observations
+        frame = pd.DataFrame(estimates, seen.labels(self.stock), INTERVAL_COLUMNS)
+        frame.insert(0, "observed", np.exp(seen.log_index))
+        return frame
 
     def _residuals(self) -> np.ndarray:
         """The log residuals, by draw and observation."""

@@ -9,7 +9,7 @@ from stockbook.core.arguments import chosen_seed, real_number, whole_number
 from stockbook.core.language import say
 from stockbook.core.limits import MAX_YEARS
 from stockbook.data.stock import Stock
-from stockbook.production.curves import bmsy_over_k, next_log_depletion
+from stockbook.production.curves import SMALLEST_DEPLETION, bmsy_over_k, next_log_depletion
 from stockbook.production.shapes import known_shape
 
 
@@ -30,6 +30,13 @@ def run_forward(draws: Any, catch: np.ndarray, errors: np.ndarray | None = None)
             fmsy = fmsy * draws["productivity"][..., year]
         states[year + 1] += next_log_depletion(states[year], removal, fmsy, draws["m"])
     return np.moveaxis(states, 0, -1)
+
+
+def survived(log_p: np.ndarray, errors: np.ndarray | None) -> np.ndarray:
+    """By draw of `run_forward`, whether the stock bore every catch."""
+    # An exhausted stock is left at the floor, and process error is added to that.
+    lowest = (log_p if errors is None else log_p - errors).min(axis=-1)
+    return np.asarray(lowest > np.log(SMALLEST_DEPLETION) + 1e-9)
 
 
 def simulate_stock(

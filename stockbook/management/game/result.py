@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockbook.core.blocks import Block, Title, paragraph, simulated_banner, table
+from stockbook.core.blocks import Block, paragraph, table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, percent, say, sentences, year_ranges
 from stockbook.core.result import Result
@@ -148,7 +148,10 @@ class Game(Result):
         )
 
     def _diagnosis(self) -> Text:
-        return sentences(self._outcome() if self.over else [self.status, self.advice])
+        return sentences(self._statements())
+
+    def _statements(self) -> list[Text]:
+        return self._outcome() if self.over else [self.status, self.advice]
 
     def _outcome(self) -> list[Text]:
         truth, first = self.truth, self.year - len(self.decisions)
@@ -229,10 +232,9 @@ class Game(Result):
         return [scored, paragraph(_KEY, "note")]
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = [Title(str(self._title())), *simulated_banner(True)]
+        blocks = self._heading()
         blocks += [paragraph(text, "fail") for text in (*self._shortfall(), *self._collapse())]
-        said = self._outcome() if self.over else [self.status, self.advice]
-        blocks += map(paragraph, said)
+        blocks += map(paragraph, self._statements())
         blocks += [paragraph(check.message, "note") for check in self.findings]
         blocks += self._score_blocks()
         caption = say(

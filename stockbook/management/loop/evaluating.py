@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from inspect import signature
 from typing import Any
 
@@ -132,8 +132,7 @@ def evaluate(
     if fitted is None:
         record = new_record("evaluate", settings, data_hash="", simulated=True, seed=seed)
     else:
-        settings["fit"] = fitted.record.settings
-        record = replace(fitted.record, function="evaluate", settings=settings, seed=seed)
+        record = fitted._record_for("evaluate", settings, seed)
     labels = {key: label for key, (label, _) in named.items()}
     inherited = assumptions(fitted) if fitted and aged is None else ()
     return Evaluation(

@@ -184,4 +184,4 @@ class Evaluation(Result):
         return [block for block in super()._blocks() if block != passed]
 
     def _checks_blocks(self) -> list[Block]:
-        return [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
+        return self._doubt_blocks()

@@ -106,6 +106,8 @@ class ConstantEffort(Rule):
 
     multiplier: float = 1.0
 
+    _sets_effort = True
+
     def __post_init__(self) -> None:
         real_number("multiplier", self.multiplier, at_least=0, at_most=100)
 
@@ -114,10 +116,6 @@ class ConstantEffort(Rule):
         return say(
             "Effort is held at {x} of that of the last year of data.", x=percent(self.multiplier)
         )
-
-    @property
-    def _sets_effort(self) -> bool:
-        return True
 
     def _limit(self, situation: Situation) -> np.ndarray:
         return np.full(len(situation.catch), float(self.multiplier))

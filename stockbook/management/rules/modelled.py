@@ -35,6 +35,8 @@ class HockeyStick(SteadiedRule):
     fractile: float = 0.35
     biomass: str = "next"
 
+    _needs_model = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
         real_number("target", self.target, above=0, at_most=5)
@@ -66,10 +68,6 @@ class HockeyStick(SteadiedRule):
         bounded = self._with_bounds(shape, *[closed] * bool(self.limit), margin, unless=unless)
         return bounded if self.max_rise is None else sentences([bounded, restart])
 
-    @property
-    def _needs_model(self) -> bool:
-        return True
-
     def _limit(self, situation: Situation) -> np.ndarray:
         belief = situation.belief
         assert belief is not None
@@ -97,6 +95,8 @@ class LargestCatch(Rule):
     risk: float = 0.4
     years: int = 5
 
+    _needs_model = True
+
     def __post_init__(self) -> None:
         real_number("risk", self.risk, above=0, below=1)
         whole_number("years", self.years, 1, MOST_YEARS)
@@ -109,10 +109,6 @@ class LargestCatch(Rule):
             years=number(self.years, None),
             chance=percent(1 - self.risk),
         )
-
-    @property
-    def _needs_model(self) -> bool:
-        return True
 
     def _limit(self, situation: Situation) -> np.ndarray:
         belief = situation.belief

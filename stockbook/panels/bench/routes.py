@@ -56,7 +56,7 @@ class Choices:
     """The few controls that decide which panels there are."""
 
     def __init__(self) -> None:
-        methods = {seat.name: seat.label for seat in seats("series", "assessment")}
+        methods = {seat.name: seat.label or seat.name for seat in seats("series", "assessment")}
         self._by_step: dict[str, dict[str, Any]] = {
             "data": {"data": controls.menu(say("Your data"), _KINDS)},
             "index": {

@@ -5,9 +5,9 @@ import pandas as pd
 
 from stockbook.production.assessment import model
 from stockbook.production.assessment.problem import Problem
-from stockbook.production.curves import SMALLEST_DEPLETION, bmsy_over_k
+from stockbook.production.curves import bmsy_over_k
 from stockbook.production.reference_points import Draws, current_status
-from stockbook.production.simulation import run_forward
+from stockbook.production.simulation import run_forward, survived
 
 _STATUS = ("B_Bmsy", "F_Fmsy", "MSY")
 _PRIOR_DRAWS = 2500
@@ -38,7 +38,7 @@ def data_shares(problem: Problem, posterior: Draws, rng: np.random.Generator) ->
             model.log_typicality(model.fishing_history(curve, log_p, data), data)
             - ((log_p[-2] - curve.log_final) * data["final_precision"]) ** 2 / 2
         )
-        weights *= (log_p - errors).min(axis=0) > np.log(SMALLEST_DEPLETION) + 1e-9
+        weights *= survived(log_p.T, errors.T)
         scores = rng.standard_normal((2, _PRIOR_DRAWS))
         before = _logs(problem.draws(logs, log_p, scores), problem.catch)
     after, shares = _logs(posterior, problem.catch), {}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.core.blocks import SIMULATED, Block, Title, paragraph, simulated_banner, table
+from stockbook.core.blocks import SIMULATED, Block, paragraph, table
 from stockbook.core.checks import banner, caveat, checks_table
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, percent, say, sentences
@@ -153,11 +153,10 @@ class Assessment(BayesFit):
 
     def _blocks(self) -> list[Block]:
         """The answer comes first, and all that a specialist would want is folded away."""
-        blocks: list[Block] = [Title(str(self._title()))]
-        blocks += simulated_banner(self.record.simulated)
+        blocks = self._heading()
         blocks += [paragraph(text) for text in self._supported_diagnosis()]
         blocks.append(banner(self.findings))
-        blocks += [paragraph(c.message, c.status) for c in self.findings if c.status != "pass"]
+        blocks += self._doubt_blocks()
         blocks += self._body()
         blocks.append(replace(checks_table(self.findings, self._title()), folded=True))
         return blocks + [paragraph(note, "note") for note in self.notes]
@@ -172,7 +171,5 @@ class Assessment(BayesFit):
             ),
             *[paragraph(self._evidence())] * (not failed),
             table(summary.drop(main), others, labels=labels, row_labels=labels, folded=True),
-            replace(
-                priors_table(self.priors, self.defaults, self._title(), self._labels()), folded=True
-            ),
+            replace(priors_table(self.priors, self.defaults, self._title(), labels), folded=True),
         ]

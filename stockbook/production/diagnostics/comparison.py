@@ -154,15 +154,12 @@ def comparison(
     fits = {label.en: fit for label, fit in outcomes.items() if isinstance(fit, ProductionFit)}
     hashes = pd.Series([fit.record.data_hash for fit in fits.values()], dtype="str")
     simulated = any(fit.record.simulated for fit in fits.values())
-    checks = [
-        _fits_check(outcomes),
-        *([_agreement_check(fits)] if same_stock and len(fits) > 1 else []),
-    ]
+    agreement = [_agreement_check(fits)] if same_stock and len(fits) > 1 else []
     return Comparison(
         record=new_record(
             function, {}, data_hash=hash_tables(hashes), simulated=simulated, seed=seed
         ),
-        findings=tuple(checks),
+        findings=(_fits_check(outcomes), *agreement),
         fits=fits,
         failures={label.en: why for label, why in outcomes.items() if isinstance(why, Text)},
         labels={label.en: label for label in outcomes},

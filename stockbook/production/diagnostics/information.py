@@ -6,10 +6,11 @@ from scipy.special import logsumexp
 
 from stockbook.core.checks import Check
 from stockbook.core.language import number, say
+from stockbook.core.result import single_values
 from stockbook.inference.importance import pareto_smooth
 from stockbook.production.bayes.result import BayesFit
 from stockbook.production.diagnostics.residuals import checked_bayes_fit
-from stockbook.production.diagnostics.result import Diagnostic, diagnostic, single_values
+from stockbook.production.diagnostics.result import Diagnostic, diagnostic
 from stockbook.production.result import log_normal_density
 
 _NODES = np.linspace(-6, 6, 49)

@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.core.arguments import instance_of
 from stockbook.core.checks import Check
 from stockbook.core.language import percent, say
-from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval
+from stockbook.core.result import INTERVAL_COLUMNS, median_and_interval, single_values
 from stockbook.production.bayes.checks import (
     posterior_predictive_check,
     predictive_p_values,
@@ -16,10 +16,9 @@ from stockbook.production.bayes.checks import (
 )
 from stockbook.production.bayes.result import BayesFit
 from stockbook.production.checks import runs_check, runs_table
-from stockbook.production.curves import SMALLEST_DEPLETION
-from stockbook.production.diagnostics.result import Diagnostic, diagnostic, single_values
+from stockbook.production.diagnostics.result import Diagnostic, diagnostic
 from stockbook.production.result import ProductionFit, require_indices
-from stockbook.production.simulation import run_forward
+from stockbook.production.simulation import run_forward, survived
 
 
 def checked_bayes_fit(fit: Any) -> BayesFit:
@@ -41,20 +40,18 @@ def process_errors(fit: BayesFit) -> Diagnostic:
 
 
 def _against_observed(fit: BayesFit, replicated_logs: np.ndarray) -> tuple[pd.DataFrame, pd.Series]:
-    seen = fit._observations
-    bands = np.exp(median_and_interval(replicated_logs))
-    frame = pd.DataFrame(bands, seen.labels(fit.stock), INTERVAL_COLUMNS)
-    frame.insert(0, "observed", np.exp(seen.log_index))
-    inside = frame["observed"].between(frame["lower"], frame["upper"])
-    return frame, inside.groupby(level="index", sort=False).mean()
+    """The replicates' bands beside the real indices, and whether each value is inside its band."""
+    frame = fit._beside_observed(np.exp(median_and_interval(replicated_logs)))
+    return frame, frame["observed"].between(frame["lower"], frame["upper"])
 
 
 def posterior_predictive(fit: BayesFit) -> Diagnostic:
     """Indices drawn from the fitted model, against the real ones."""
     rng = np.random.default_rng(checked_bayes_fit(fit).record.seed)
-    frame, covered = _against_observed(
+    frame, inside = _against_observed(
         fit, rng.normal(fit._log_fitted(fit._flat), fit._observation_sd(fit._flat))
     )
+    covered = inside.groupby(level="index", sort=False).mean()
     figures = covered.to_frame("covered").assign(p_value=pd.Series(predictive_p_values(fit)))
     return diagnostic("posterior_predictive", fit, figures, frame, posterior_predictive_check(fit))
 
@@ -70,18 +67,15 @@ def prior_predictive(fit: BayesFit) -> Diagnostic:
     draws = fit._prior_draws(size, rng)
     errors = rng.normal(0, draws["sigma_process"][:, None], (size, fit._catch.size + 1))
     log_p = run_forward(draws, fit._catch, errors)
-    alive = (log_p - errors).min(axis=1) > np.log(SMALLEST_DEPLETION) + 1e-9
+    alive = survived(log_p, errors)
     draws |= {"B_K": np.exp(log_p[:, :-1]), "B_K_next": np.exp(log_p[:, -1])}
     logs = rng.normal(fit._log_fitted(draws), fit._observation_sd(draws))
     logs = logs[alive if alive.any() else ~alive]
     for position in range(len(seen.names)):
         own = seen.series == position
         logs[:, own] += (seen.log_index[own] - logs[:, own]).mean(axis=1, keepdims=True)
-    frame, _ = _against_observed(fit, logs)
-    survival, covered = (
-        float(alive.mean()),
-        float(frame["observed"].between(frame["lower"], frame["upper"]).mean()),
-    )
+    frame, inside = _against_observed(fit, logs)
+    survival, covered = float(alive.mean()), float(inside.mean())
     figures = single_values({"survival": survival, "covered": covered})
     return diagnostic("prior_predictive", fit, figures, frame, _prior_check(survival, covered))
 

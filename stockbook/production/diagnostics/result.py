@@ -77,8 +77,3 @@ def search_failures(fit: ProductionFit) -> list[Check]:
     """The failed checks that mean the fit was not found, which nothing built on it escapes."""
     names = ("rhat", "ess", "divergences", "search_limits")
     return [check for check in fit.findings if check.name in names and check.status == "fail"]
-
-
-def single_values(values: Mapping[str, float]) -> pd.DataFrame:
-    """Figures that have no interval, as a summary."""
-    return pd.Series(values, dtype=float).rename_axis("quantity").to_frame("estimate")

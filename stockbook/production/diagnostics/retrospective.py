@@ -13,7 +13,7 @@ from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.checks import Check
 from stockbook.core.kinds import saveable
 from stockbook.core.language import Text, number, refusal, say, to_type
-from stockbook.core.result import INTERVAL_COLUMNS, Result
+from stockbook.core.result import INTERVAL_COLUMNS, Result, single_values
 from stockbook.core.symbols import index_label
 from stockbook.inference.convergence import number_beyond
 from stockbook.inference.parallel import run_batch
@@ -21,7 +21,7 @@ from stockbook.production.bayes.result import BayesFit
 from stockbook.production.diagnostics.information import information_criteria
 from stockbook.production.diagnostics.jobs import attempt, repeat
 from stockbook.production.diagnostics.residuals import prior_predictive
-from stockbook.production.diagnostics.result import search_failures, single_values
+from stockbook.production.diagnostics.result import search_failures
 from stockbook.production.labels import B_BMSY, F_FMSY
 from stockbook.production.observations import FEWEST_YEARS, by_index
 from stockbook.production.result import BiomassFit, checked_biomass_fit, require_indices
@@ -189,13 +189,7 @@ def _peels_check(fits: list[BiomassFit]) -> Check:
     label = say("Convergence of peels")
     shaky = [fit.stock.years[-1] for fit in fits if search_failures(fit)]
     if not shaky:
-        return Check(
-            "peels",
-            label,
-            "pass",
-            0.0,
-            say("Every peel converged."),
-        )
+        return Check("peels", label, "pass", 0.0, say("Every peel converged."))
     message = say(
         "The peels that end in {years} did not converge, so rho and MASE are uncertain.",
         "Refit with more draws or firmer assumptions, or use fewer peels.",

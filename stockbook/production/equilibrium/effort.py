@@ -10,7 +10,7 @@ from stockbook.core.language import Text, refusal, say, to_type, year_ranges
 from stockbook.core.symbols import index_label
 from stockbook.data.stock import Stock
 from stockbook.indices.combining import combine_indices
-from stockbook.production.observations import IndexChoice, checked_stock, observe, require_years
+from stockbook.production.observations import IndexChoice, observe, require_years
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def effort_series(
     stock: Stock, index: IndexChoice, effort: str, lag: int, reference_years: int
 ) -> EffortSeries:
     """Effort, "derived" as catch over index or "observed", as a multiple of current effort."""
-    values, names, notes = _one_index(checked_stock(stock), index)
+    values, names, notes = _one_index(stock, index)
     if one_of("effort", effort, ("derived", "observed")) == "derived":
         efforts = (stock.catch / values).dropna()
         notes.append(

@@ -85,6 +85,7 @@ def screen_covariate(
         for target in targets.values():
             rows[lag] += pearsonr(values, target[values.index])
     columns = ["n", "residual", "residual_p", "detrended", "detrended_p"]
+    correlations = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
     given = lagged_covariate(covariate, 0)
     return CovariateScreen(
         record=new_record(
@@ -94,7 +95,5 @@ def screen_covariate(
             simulated=is_simulated(fit, covariate),
         ),
         name=fit.stock.name,
-        correlations=pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis(
-            "lag"
-        ),
+        correlations=correlations.rename_axis("lag"),
     )
