@@ -1,7 +1,7 @@
 // A JupyterLab plugin that imports nothing, and so needs no build.
 (() => {
-  // By language, from lab/words.py.
-  const WORDS = JSON.parse(document.getElementById("jupyter-config-data").text).stockbook;
+  // By language, from lab/words.py. Voilà's page loads this plugin too, and has none.
+  const WORDS = JSON.parse(document.getElementById("jupyter-config-data").text).stockbook ?? {};
   const stem = locale => locale.split(/[-_]/)[0];
   const isShown = code => stem(WORDS[code].locale) === stem(document.documentElement.lang);
   const language = () => Object.keys(WORDS).find(isShown) ?? "en";
