@@ -8,7 +8,8 @@ from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
 from stockbook.core.arguments import instance_of, one_of
 from stockbook.core.language import Text, refusal, say
-from stockbook.management.game.result import MANAGERS, RATIOS, Game
+from stockbook.management.game.result import MANAGERS, Game
+from stockbook.production.labels import RATIOS
 
 _CATCH = say("Catch (t)")
 

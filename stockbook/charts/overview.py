@@ -9,15 +9,16 @@ from altair.utils.schemapi import debug_mode
 
 from stockbook.charts import figure, layers
 from stockbook.charts.figure import Figure
-from stockbook.charts.status import RATIOS, kobe_frame
+from stockbook.charts.status import kobe_frame
 from stockbook.core.language import Text, say
 from stockbook.core.result import INTERVAL_COLUMNS
+from stockbook.production.labels import RATIOS
 
 _HEIGHT = 112
 
 
 def overview(history: Mapping[str, Any], title: str) -> Figure:
-    """The charts of `management.history`. With no status, the catch and the indices."""
+    """The charts of `management.headlines`. With no status, the catch and the indices."""
     has_status = "cloud" in history
     width = 118 if has_status else 270
     # Checking each piece against Vega-Lite's schema takes longer than drawing it.

@@ -16,12 +16,11 @@ from stockbook.core.blocks import YEAR
 from stockbook.core.language import Text, probability, say
 from stockbook.management.projection import Projection
 from stockbook.production.diagnostics.comparison import Comparison
-from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS
+from stockbook.production.labels import B_BMSY, F_FMSY, QUADRANTS, RATIOS
 from stockbook.production.result import ProductionFit
 
 # The usual Kobe colours, pale enough to print, and each named in words as well.
 _TINTS = {"green": "#b5e3d3", "orange": "#fadfa8", "yellow": "#fbf7c4", "red": "#efb596"}
-RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 _CLOUD = 400
 _GREEN = say("Probability of being in the green")
 

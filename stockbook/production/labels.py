@@ -6,6 +6,7 @@ from stockbook.core.language import Text, say
 from stockbook.core.symbols import index_label, symbol
 
 B_BMSY, F_FMSY = symbol("B_Bmsy"), symbol("F_Fmsy")
+RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 QUADRANTS = {
     "green": say("Neither overfished nor overfishing"),
     "orange": say("Overfishing, not overfished"),

@@ -15,7 +15,7 @@ from stockbook.indices.formulas.formula import Formula, read_formula
 from stockbook.indices.formulas.sample import TIME, Sample, Term
 from stockbook.indices.glm.haul_checks import haul_checks, reading_notes
 
-_YEAR_NAMES = ("year", "annee", "an", "yr", "years", "annees")
+YEAR_NAMES = ("year", "annee", "an", "yr", "years", "annees")
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def _time_column(hauls: pd.DataFrame, formula: Formula, time: Any) -> Any:
     if time is not None:
         return logbook.column(hauls, time).name
     used = {name for term in formula.terms for node in term for name in node.columns}
-    found = [name for name in used if logbook.folded(str(name)) in _YEAR_NAMES]
+    found = [name for name in used if logbook.folded(str(name)) in YEAR_NAMES]
     if len(found) != 1:
         raise refusal(
             "It is not clear which term is the year.",

@@ -69,5 +69,5 @@ def agreement_check(estimates: pd.Series) -> Check:
     """Estimators of M that differ widely point to a doubtful input."""
     label, ratio = say("Agreement"), float(estimates.max() / estimates.min())
     found = say("The highest estimate is {ratio} times the lowest.", ratio=ratio)
-    fault = say("{found} Check K, and the maximum age, which heavy fishing lowers.", found=found)
+    fault = say("{found}", "Check K, and the maximum age, which heavy fishing lowers.", found=found)
     return judged("agreement", label, ratio, found, fault, passes=ratio <= 2.5)

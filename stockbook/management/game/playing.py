@@ -16,11 +16,12 @@ from stockbook.core.record import new_record
 from stockbook.core.result import INTERVAL_COLUMNS
 from stockbook.data.stock import Stock
 from stockbook.management.game.hidden import MOST_YEARS, HiddenStock
-from stockbook.management.game.result import RATIOS, Game
+from stockbook.management.game.result import Game
 from stockbook.management.recommending import recommend
 from stockbook.management.rules.base import ConstantCatch, ConstantEffort
 from stockbook.management.rules.empirical import IndexRule
 from stockbook.production.assessment.fit import assess
+from stockbook.production.labels import RATIOS
 from stockbook.production.result import stacked
 
 _RIVALS = {

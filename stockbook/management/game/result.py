@@ -12,9 +12,8 @@ from stockbook.core.result import Result
 from stockbook.data.stock import Stock
 from stockbook.management.loop.result import LABELS, performance
 from stockbook.management.projection import LOW
-from stockbook.production.labels import B_BMSY, F_FMSY
+from stockbook.production.labels import RATIOS
 
-RATIOS = {"B_Bmsy": B_BMSY, "F_Fmsy": F_FMSY}
 MANAGERS = {
     "player": say("You"),
     "recommended": say("Recommended rule"),

@@ -10,7 +10,7 @@ import pandas as pd
 from stockbook.core.language import say
 from stockbook.indices.formulas.expressions import Node
 from stockbook.indices.formulas.formula import read_formula
-from stockbook.indices.glm.preparation import _YEAR_NAMES
+from stockbook.indices.glm.preparation import YEAR_NAMES
 from stockbook.panels.framework import controls, look
 from stockbook.panels.framework.panel import Panel, Waiting
 from stockbook.reading.column_names import folded
@@ -95,7 +95,7 @@ class FormulaTicks:
     def _start(self, hauls: pd.DataFrame) -> None:
         columns = list(hauls.columns)
         numbers = [name for name in columns if _is_number(hauls[name])]
-        years = [name for name in columns if folded(str(name)) in _YEAR_NAMES]
+        years = [name for name in columns if folded(str(name)) in YEAR_NAMES]
         time = self._given_time if self._given_time in columns else next(iter(years), None)
         efforts = {_quoted(name): str(name) for name in numbers if name != time}
         responses = dict(efforts)
