@@ -31,19 +31,21 @@ KEPT = {
 }
 _HEADER = """\
 # The sentences of stockbook.
-# Keep {placeholders} and `names between backquotes` as they are. An entry of several lines is a
-# finding, then its remedies: keep one line for each. An entry whose context is a sentence takes
-# that sentence's place in an annex or a panel, where nobody types Python.
+# Keep {placeholders}, `names between backquotes`, arguments such as sheet=, and any opening space.
+# An entry of several lines is a finding, then its remedies: keep one line for each.
 # The contexts "notebooks", "class" and "templates" hold the paragraphs, comments and strings of the
 # lessons, the assignment and the templates. Their words in bold are labels of the panels."""
+_HAS_VARIANTS = "Annexes and panels word its remedy otherwise, in the entries just above."
+_IS_VARIANT = "Shown in an annex or a panel, in place of the sentence given as context."
 
 
 class Message(NamedTuple):
-    """One use of an English text, and the file that it is in."""
+    """One use of an English text, the file that it is in, and a note for translators."""
 
     english: str
     context: str
     file: str
+    note: str = ""
 
 
 def speaking_calls() -> Iterator[tuple[str, ast.Call]]:
@@ -63,13 +65,15 @@ def _calls(path: Path, *names: str) -> list[ast.Call]:
 def _in_python() -> Iterator[Message]:
     for file, call in speaking_calls():
         context = _keywords(call, "context").get("context", "")
-        lines = []
+        lines, note = [], ""
         for argument in call.args:
             is_typed = isinstance(argument, ast.Call)
             lines.append(ast.literal_eval(argument.args[0] if is_typed else argument))
             for variant in _keywords(argument, "plain", "panel").values() if is_typed else ():
-                yield Message(variant, variant_context(lines[-1], context), file)
-        yield Message("\n".join(lines), context, file)
+                if variant:
+                    note = _HAS_VARIANTS
+                    yield Message(variant, variant_context(lines[-1], context), file, _IS_VARIANT)
+        yield Message("\n".join(lines), context, file, note)
 
 
 def _keywords(call: ast.Call, *names: str) -> dict[str, str]:
@@ -99,16 +103,20 @@ def _in_notebooks() -> Iterator[Message]:
 def template() -> Catalog:
     """Every English message, untranslated."""
     catalogue = Catalog()
-    for english, context, file in (*_in_python(), *_in_start_script(), *_in_notebooks()):
+    for english, context, file, note in (*_in_python(), *_in_start_script(), *_in_notebooks()):
         # The first file alone, with no line, so that an edit of the code seldom changes it.
         if catalogue.get(english, context or None) is None:
-            catalogue.add(english, locations=[(file, None)], context=context or None).flags.clear()
+            details = {"locations": [(file, None)], "auto_comments": [note] if note else []}
+            catalogue.add(english, context=context or None, **details).flags.clear()
     return catalogue
 
 
 def read(path: Path) -> Catalog:
     """A catalogue as its file has it."""
-    return parsed(path.read_bytes(), strict=True)
+    try:
+        return parsed(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def write(catalogue: Catalog, path: Path) -> None:

@@ -5,8 +5,10 @@ import re
 
 from stockbook.core.language import NO_BREAK_SPACE, habits, say
 
-_MONTHS = say(
-    "January February March April May June July August September October November December"
+_MONTHS = (
+    *(say("January"), say("February"), say("March"), say("April")),
+    *(say("May"), say("June"), say("July"), say("August")),
+    *(say("September"), say("October"), say("November"), say("December")),
 )
 
 
@@ -22,6 +24,6 @@ def spaced(text: str) -> str:
 
 def long_date(day: datetime.date) -> str:
     """A date in full, whatever locales the computer has."""
-    own, month = habits(), str(_MONTHS).split()[day.month - 1]
+    own, month = habits(), _MONTHS[day.month - 1]
     number = own.first_day if day.day == 1 else day.day
     return own.date.format(day=number, month=month, year=day.year)

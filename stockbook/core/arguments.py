@@ -42,7 +42,7 @@ def one_of(name: str, value: T, choices: Iterable[Any]) -> T:
     parts = [
         say(
             "`{name}` cannot be {value}.",
-            "Choose among: {choices}.",
+            to_type("Choose among: {choices}.", name, *accepted, plain=None),
             name=name,
             value=repr(value),
             choices=listing(map(repr, accepted), most=40),

@@ -9,6 +9,7 @@ import hashlib
 import io
 import os
 import re
+import warnings
 from contextlib import suppress
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
@@ -20,6 +21,8 @@ import platformdirs
 from stockbook.core.habits import LOCALE
 
 _MARKUP = re.compile(r"\{[A-Za-z_][^{}\s]*\}|`[^`]*`")
+_LINE = re.compile(rb'(?:(msgctxt|msgid|msgstr)\s+)?"(?:[^"\\]|\\.)*"')
+_MAY_FOLLOW = {b"msgstr": (b"msgctxt", b"msgid"), b"msgctxt": (b"msgid",), b"msgid": (b"msgstr",)}
 _DATES = re.compile(rb'^"POT?-\w+-Date:.*\n', re.MULTILINE)
 
 
@@ -42,13 +45,36 @@ def markup_of(template: str) -> set[str]:
     return set(_MARKUP.findall(template))
 
 
-def parsed(source: bytes, *, strict: bool = False) -> Any:
-    """Babel's reading of a catalogue, whichever editor saved it."""
+def warn_translator(language: str, fault: str) -> None:
+    """In English, since it is the translation that is at fault."""
+    warnings.warn(f"{LOCALE / language}.po: {fault}", stacklevel=2)
+
+
+def parsed(source: bytes) -> Any:
+    """Babel's reading of a catalogue, whichever editor saved it. A `ValueError` names a slip."""
     from babel.messages import pofile
 
     # Babel stumbles on Notepad's byte-order mark, and on the dates that Poedit leaves empty.
-    readable = _DATES.sub(b"", source.removeprefix(codecs.BOM_UTF8))
-    return pofile.read_po(io.BytesIO(readable), abort_invalid=strict)
+    source = source.removeprefix(codecs.BOM_UTF8)
+    _check_lines(source)
+    try:
+        return pofile.read_po(io.BytesIO(_DATES.sub(b"", source)), abort_invalid=True)
+    except (UnicodeError, LookupError, pofile.PoFileError) as error:
+        raise ValueError(f"it cannot be read ({error}). Save it as UTF-8.") from error
+
+
+def _check_lines(source: bytes) -> None:
+    """Babel passes over a lost quote or line, and would give one entry the words of another."""
+    last = b"msgstr"
+    for number, line in enumerate(map(bytes.strip, [*source.splitlines(), b'msgid ""']), 1):
+        if line and not line.startswith(b"#"):
+            found = _LINE.fullmatch(line)
+            if not found or (found[1] and found[1] not in _MAY_FOLLOW[last]):
+                raise ValueError(
+                    f"line {number} cannot be read. Look for a lost quotation mark or line there, "
+                    "and save the file as UTF-8."
+                )
+            last = found[1] or last
 
 
 @cache
@@ -62,7 +88,11 @@ def _catalogue(language: str) -> NullTranslations:
         stored = kept.read_bytes()
         if hashlib.sha256(stored[:-32]).digest() == stored[-32:]:
             return GNUTranslations(io.BytesIO(stored))
-    compiled = _compiled(source)
+    try:
+        compiled = _compiled(source)
+    except ValueError as error:
+        warn_translator(language, f"{error} Until then, messages are in English.")
+        return NullTranslations()
     with suppress(OSError):
         kept.parent.mkdir(parents=True, exist_ok=True)
         # The closing hash tells a whole file from one that is damaged, or still being written.

@@ -1,6 +1,7 @@
 """Write messages and numbers in every language, and choose which is shown."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -9,12 +10,13 @@ from string import Formatter
 from typing import Any, NamedTuple
 
 from stockbook.core import text as _text
-from stockbook.core.catalogue import markup_of, translation
+from stockbook.core.catalogue import markup_of, translation, warn_translator
 from stockbook.core.errors import DataError
 from stockbook.core.habits import HABITS, LANGUAGES, NO_BREAK_SPACE, Habits
 from stockbook.core.text import Controls, Name, Parts, Remedy, Text, get_language, verbatim
 
 MISSING = "–"
+_ARGUMENT = re.compile(r"\b\w{2,}=(?![a-z])")
 
 
 def _known(language: str) -> str:
@@ -153,13 +155,18 @@ class ToType(NamedTuple):
 
 
 def to_type(
-    words: str, argument: str | tuple[str, ...] = (), *values: Any, plain: str = "", panel: str = ""
+    words: str,
+    argument: str | tuple[str, ...] = (),
+    *values: Any,
+    plain: str | None = "",
+    panel: str = "",
 ) -> ToType:
     """For `say`: a remedy whose `words` tell how to set an `argument` to one of some `values`.
 
     An annex prints `plain` in its place, and so does a panel with no control for the argument. One
     that has a control shows `panel`, in which `{control}` is the control's label and `{value}` the
-    values. With several arguments, `{any_control}` offers a choice among their controls.
+    values. With several arguments, `{any_control}` offers a choice among their controls. With
+    `plain=None`, the words suit every reader.
     """
     arguments = (argument,) if isinstance(argument, str) else argument
     return ToType(words, arguments, tuple(map(_storable, values)), plain, panel)
@@ -221,7 +228,9 @@ def _storable(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return tuple(map(_storable, value))
     value = value.item() if hasattr(value, "item") else value
-    is_json = isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    is_json = isinstance(value, str | int | None) or (
+        isinstance(value, float) and math.isfinite(value)
+    )
     return value if is_json else str(value)
 
 
@@ -239,16 +248,21 @@ def _translated(lines: tuple[str, ...], language: str, context: str) -> tuple[st
         entry = entry.replace(mark, mark.replace(" ", NO_BREAK_SPACE))
     own = tuple(entry.split("\n")) if lines[1:] else (entry,)
     try:
-        fits = len(own) == len(lines) and _markup(entry) == _markup("".join(lines))
+        fits = len(own) == len(lines) and _markup(entry) == _markup("\n".join(lines))
     except ValueError:
         fits = False
-    # A slip in the catalogue must not hide the message, nor one of its figures.
+    if not fits:  # a slip must not hide the message, nor one of its figures
+        warn_translator(
+            language,
+            f"the entry “{lines[0]}” is shown in English. Keep its placeholders, its Python names "
+            "and its number of lines.",
+        )
     return own if fits else lines
 
 
 def _markup(template: str) -> set[str | None]:
     fields = {name for _, pieces in _parsed(template) for _, name in pieces}
-    return (fields | markup_of(template)) - {None}
+    return (fields | markup_of(template) | set(_ARGUMENT.findall(template))) - {None}
 
 
 @cache

@@ -99,7 +99,7 @@ def several_sheets(place: Text, tables: Sequence[Table]) -> DataError:
         to_type(
             "Choose one, as in sheet={first}.",
             "sheet",
-            tables[0].sheet,
+            *(table.sheet for table in tables),
             plain="Choose one.",
             panel="Choose one under {control}.",
         ),

@@ -160,6 +160,7 @@ class Table:
             to_type(
                 "Name another with {argument}=, among: {names}.",
                 argument,
+                *self.names,
                 panel="Name another under {control}, among: {names}.",
             ),
             wanted=wanted,

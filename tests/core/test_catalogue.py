@@ -9,7 +9,7 @@ import subprocess
 
 import catalogues
 import pytest
-from messages import every_call, french_entries
+from messages import every_call, filled, french_entries
 
 from stockbook import translation
 from stockbook.core import catalogue, language
@@ -93,7 +93,9 @@ def test_each_call_gives_a_value_for_each_placeholder():
     for file, call in ((file, call) for file, found in every_call().items() for call in found):
         typed = [each for each in call.args if hasattr(each, "args")]
         needed = placeholders(*(each.args[0] if each in typed else each for each in call.args))
-        variants = placeholders(*(word.value for each in typed for word in each.keywords))
+        variants = placeholders(
+            *(word.value for each in typed for word in each.keywords if word.value.value)
+        )
         given = {each.arg for each in call.keywords} - {"context"}
         if None not in given and given != needed | (variants - FILLED_BY_PANELS):
             faults.append(f"{file}:{call.lineno}")
@@ -130,8 +132,35 @@ def test_a_correction_shows_with_no_other_step(corrected):
 def test_a_slip_or_a_doubt_of_the_translator_shows_the_english(corrected):
     english = "language cannot be x. Choose among: y."
     for slip in ("Pas {valeur}.\n{known}", "Pas {value}. {known}", "Pas {value}}.\n{known}"):
-        assert corrected(slip) == english
+        with pytest.warns(UserWarning, match="fr.po: the entry “language cannot be"):
+            assert corrected(slip) == english
     assert corrected(flags=["fuzzy"]) == english
+
+
+@pytest.mark.parametrize(
+    ("slip", "told"),
+    [
+        (lambda po: po.replace('msgid "Bring up to date"\n', "").encode(), r"line \d+"),
+        (lambda po: po.replace('msgstr "Appendice"\n', "").encode(), r"line \d+"),
+        (lambda po: po.replace('"Appendice"', '"Appendice').encode(), r"line \d+"),
+        (lambda po: po.encode("cp1252", "replace"), "UTF-8"),
+        (lambda po: po.encode("utf-16"), "UTF-8"),
+    ],
+)
+def test_a_damaged_catalogue_is_named_and_gives_way_to_english(corrected, tmp_path, slip, told):
+    (tmp_path / "fr.po").write_bytes(slip((LOCALE / "fr.po").read_text(encoding="utf-8")))
+    catalogue._catalogue.cache_clear()
+    with pytest.warns(UserWarning, match=f"fr.po: .*{told}"):
+        assert catalogue.translation("Appendix", "fr") == "Appendix"
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_message_is_shown_as_translated_and_keeps_the_names_of_arguments(corrected):
+    shutil.copy(LOCALE / "fr.po", catalogue.LOCALE)
+    language._translated.cache_clear()
+    for call in (call for found in every_call().values() for call in found):
+        filled(call)
+    assert language._markup("give decimal=','") != language._markup("donnez décimale=','")
 
 
 def test_a_damaged_or_unwritable_cache_only_costs_time(corrected, tmp_path):

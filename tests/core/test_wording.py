@@ -177,3 +177,20 @@ def test_a_remedy_given_as_a_value_keeps_its_place_when_the_next_is_left_out():
     message = say("Few.", "{remedy}", more, remedy=say_remedy("Lower K."))
     assert [each.words for each in message.remedies] == ["Lower K.", "Raise viable=."]
     assert in_plain_words(message) == naming_controls(message, {}) == "Few. Lower K."
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "argument", "offered"),
+    [
+        ("an;aa;bb", {}, "catch", ("an", "aa", "bb")),
+        ("an;Captures;bb", {"catch": "Prises"}, "catch", ("an", "Captures", "bb")),
+        ("an;Captures;bb", {"decimal": "virgule"}, "decimal", (",", ".", None)),
+    ],
+)
+def test_a_remedy_offers_every_choice_that_its_words_do(header, options, argument, offered):
+    with pytest.raises(sb.DataError) as raised:
+        sb.read_stock(io.BytesIO(f"{header}\n2001;10;1\n2002;25;2\n2003;30;1".encode()), **options)
+    assert (raised.value.remedies[0].arguments, raised.value.remedies[0].values) == (
+        (argument,),
+        offered,
+    )

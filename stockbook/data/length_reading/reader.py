@@ -146,7 +146,7 @@ def _only(table: Table, role: str, found: list[str]) -> str | None:
             to_type(
                 "Choose one, as in {key}={first}.",
                 role,
-                found[0],
+                *found,
                 plain="Choose one.",
                 panel="Choose one under {control}.",
             ),
@@ -193,6 +193,7 @@ def _length_column(table: Table, given: str | None) -> str:
         to_type(
             "Name it with length=, among: {names}.",
             "length",
+            *table.names,
             panel="Name it under {control}, among: {names}.",
         ),
         names=table.names,

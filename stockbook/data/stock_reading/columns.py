@@ -103,6 +103,7 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
             to_type(
                 "Name it with {argument}=, among: {names}.",
                 argument,
+                *table.names,
                 panel="Name it under {control}, among: {names}.",
             ),
             what=what,
@@ -115,7 +116,7 @@ def one_column(table: Table, argument: str, found: list[str], what: Text) -> str
         to_type(
             "Choose one, as in {argument}={first}.",
             argument,
-            found[0],
+            *found,
             plain="Choose one.",
             panel="Choose one under {control}.",
         ),
@@ -231,7 +232,10 @@ def _only_catch(table: Table, numbers: pd.DataFrame, found: list[str]) -> str:
         return one_column(table, "catch", found, CATCH)
     remedy = say_remedy(
         to_type(
-            "Name the right one in catch=.", "catch", panel="Name the right one under {control}."
+            "Name the right one in catch=.",
+            "catch",
+            *found,
+            panel="Name the right one under {control}.",
         )
     )
     if total_among(numbers, found):

@@ -92,7 +92,7 @@ def read_stock(
             to_type(
                 "Choose one, as in stock={first}, or read them all with read_stocks.",
                 "stock",
-                parts[0].name,
+                *(part.name for part in parts),
                 plain="Choose one.",
                 panel="Choose one under {control}.",
             ),
