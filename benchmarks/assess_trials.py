@@ -45,12 +45,13 @@ def figures(truth: pd.DataFrame, found: pd.DataFrame) -> dict[str, float]:
     right = (chance > 0.5) == np.column_stack([truth["B_Bmsy"] < 1, truth["F_Fmsy"] > 1])
     sureness = np.where(found[["verdict"]] == "fail", 0, np.maximum(chance, 1 - chance))
     very, fairly = sureness >= 0.975, (sureness >= 0.8) & (sureness < 0.975)
-    held = truth["MSY"].between(found["MSY_lower"], found["MSY_upper"])
+    msy = truth.reindex(columns=["MSY"])["MSY"]
+    held = msy.between(found["MSY_lower"], found["MSY_upper"])
     answered = (found["verdict"] != "fail").to_numpy()
     return trial_sets.score(truth, found.assign(p_overfished=found["overfished"])) | {
         "B on the right side": (right[:, 0] & answered)[truth["B_Bmsy"].notna()].mean(),
         "F on the right side": (right[:, 1] & answered)[truth["F_Fmsy"].notna()].mean(),
-        "MSY covered": held.where(truth["MSY"].notna()).mean(),
+        "MSY covered": held.where(msy.notna()).mean(),
         "says very probably": very.sum(),
         "and is right": pd.Series(right[very]).mean(),
         "says probably": fairly.sum(),
@@ -63,9 +64,11 @@ def figures(truth: pd.DataFrame, found: pd.DataFrame) -> dict[str, float]:
 
 if __name__ == "__main__":
     table = {}
-    for name in sys.argv[1:] or ["aged", "ram", "fresh"]:
+    for name in sys.argv[1:] or [*trial_sets.REAL, "aged", "fresh"]:
         truth = trial_sets.load(name)[1]
-        for mode in ("data only", "informed"):
+        for mode in ["data only", *["informed"] * ("first_state" in truth)]:
             table[name, mode] = figures(truth, estimates(name, mode == "informed"))
         table[name, "constant"] = figures(truth, constant(truth))
+        for path in sorted(trial_sets.FOLDER.glob(f"estimates/{name}_spict*.csv")):
+            table[name, path.stem.partition("_")[2]] = trial_sets.score(truth, pd.read_csv(path))
     print(pd.DataFrame(table).astype(float).round(3).to_string())

@@ -1,6 +1,6 @@
 """The stocks of known status on which `assess` is judged, and their scorer.
 
-STOCKBOOK_TRIALS names the folder of the `aged` and `ram` trials, which are not redistributed.
+STOCKBOOK_TRIALS names the folder of the trials, which are not redistributed.
 """
 
 import os
@@ -13,6 +13,7 @@ import pandas as pd
 
 import stockbook as sb
 
+REAL = ("surveyed", "history", "ram")
 FOLDER = Path(os.environ["STOCKBOOK_TRIALS"])
 score: Callable[[pd.DataFrame, pd.DataFrame], dict[str, float]] = runpy.run_path(
     str(FOLDER / "score.py")
@@ -32,7 +33,11 @@ def stocks(name: str) -> Iterator[tuple[sb.Stock, pd.Series]]:
     by_stock = series.set_index(["stock", "year"]).sort_index()
     for _, row in truth.iterrows():
         own = by_stock.loc[row["stock"]]
-        yield sb.Stock(own["catch"], own["index"], name=row["stock"], simulated=name != "ram"), row
+        # A real stock has up to six indices, in numbered columns.
+        index = (
+            own["index"] if "index" in own else own.filter(like="index").dropna(axis=1, how="all")
+        )
+        yield sb.Stock(own["catch"], index, name=row["stock"], simulated=name not in REAL), row
 
 
 def knowledge(row: pd.Series) -> dict[str, str]:

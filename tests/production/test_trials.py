@@ -1,4 +1,4 @@
-"""The README's headline figures, on every third stock of the trials in the order of their files."""
+"""The scores of docs/validation.md, on every nth stock of the trials in their files' order."""
 
 import os
 from importlib import import_module
@@ -9,30 +9,30 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
-EVERY = 3
-# What these 40 and 47 stocks score, and the change that counts as a regression: for a share, more
-# than two stocks. Write in the new scores when the method improves.
+EVERY = {"aged": 3, "ram": 3, "history": 3, "surveyed": 1}
+# What these 40, 47, 60 and 27 stocks score, and the change that counts as a regression.
+# Write in the new scores when the method improves.
 SCORES = pd.DataFrame.from_dict(
     {
-        "answered": (1.0, 1.0, -0.03),
-        "B on the right side": (0.75, 0.62, -0.06),
-        "F on the right side": (0.78, 0.70, -0.06),
-        "B covered": (1.0, 0.68, -0.06),
-        "F covered": (1.0, 0.74, -0.06),
-        "B sure and wrong": (0.0, 0.0, 0.03),
-        "F sure and wrong": (0.0, 0.02, 0.03),
-        "B error": (0.27, 0.51, 0.05),
-        "F error": (0.28, 0.55, 0.05),
-        "B width": (7.0, 6.2, 1.0),
-        "F width": (8.0, 8.0, 1.0),
-        "Brier score": (0.18, 0.26, 0.02),
+        "answered": (1.0, 1.0, 1.0, 1.0, -0.03),
+        "B on the right side": (0.75, 0.62, 0.5, 0.52, -0.06),
+        "F on the right side": (0.78, 0.70, 0.77, 0.65, -0.06),
+        "B covered": (1.0, 0.68, 0.87, 0.74, -0.06),
+        "F covered": (1.0, 0.74, 0.77, 0.65, -0.06),
+        "B sure and wrong": (0.0, 0.0, 0.03, 0.0, 0.03),
+        "F sure and wrong": (0.0, 0.02, 0.0, 0.19, 0.03),
+        "B error": (0.27, 0.51, 0.51, 0.73, 0.05),
+        "F error": (0.28, 0.55, 0.78, 0.92, 0.05),
+        "B width": (7.0, 6.2, 7.3, 9.0, 1.0),
+        "F width": (8.0, 8.0, 11.1, 10.9, 1.0),
+        "Brier score": (0.18, 0.26, 0.3, 0.3, 0.02),
     },
     orient="index",
-    columns=["aged", "ram", "slack"],
+    columns=["aged", "ram", "history", "surveyed", "slack"],
 )
 
 
-@pytest.fixture(scope="module", params=["aged", "ram"])
+@pytest.fixture(scope="module", params=list(EVERY))
 def scored(request):
     """The set's name, the figures of `assess`, and those of the answer that ignores the data."""
     if not os.environ.get("STOCKBOOK_TRIALS"):
@@ -41,8 +41,8 @@ def scored(request):
         patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
         trials = import_module("assess_trials")
     name = request.param
-    truth = trials.trial_sets.load(name)[1].iloc[::EVERY].reset_index(drop=True)
-    answers = trials.estimates(name, informed=False, every=EVERY), trials.constant(truth)
+    truth = trials.trial_sets.load(name)[1].iloc[:: EVERY[name]].reset_index(drop=True)
+    answers = trials.estimates(name, informed=False, every=EVERY[name]), trials.constant(truth)
     return name, *(pd.Series(trials.figures(truth, answer)) for answer in answers)
 
 
@@ -55,8 +55,10 @@ def test_no_headline_figure_has_worsened(scored):
 
 def test_the_data_tell_more_than_a_constant_answer(scored):
     name, found, constant = scored
-    lower = ["B error", "F error", "B width", "F width", "depleted called healthy"]
-    higher = ["B on the right side"]
+    lower, higher = ["B width", "F width", "depleted called healthy"], []
+    if name in ("aged", "ram"):  # with poorer indices, the constant answer does about as well
+        lower += ["B error", "F error"]
+        higher += ["B on the right side"]
     if name == "aged":  # on the real stocks, the constant answer does better by these
         lower += ["B interval score", "F interval score", "Brier score"]
         higher += ["F on the right side"]
