@@ -6,8 +6,8 @@ from typing import Any
 
 from stockbook.annex import pictures
 from stockbook.annex.arranging import with_rows
-from stockbook.annex.items import Grid, Heading, Item, Prose, Remark
-from stockbook.annex.pandoc import node, words
+from stockbook.annex.items import Grid, Heading, Item, Remark, heading, paragraph
+from stockbook.annex.pandoc import words
 from stockbook.core.checks import ALL_PASS
 from stockbook.core.language import say
 
@@ -28,11 +28,11 @@ def items_of(blocks: Sequence[Stored], about: str) -> list[Item]:
             case "title":
                 items.append(Heading(words(block["text"])))
             case "section":
-                items.append(Heading(words(block["text"]), 1))
+                items.append(heading(block["text"]))
             case "paragraph" if block["tone"] in _TONES:
                 items += _remark(block, about, in_card)
             case "paragraph":
-                items.append(Prose(node("Para", words(block["text"]))))
+                items.append(paragraph(block["text"]))
             case "figure":
                 items += pictures.own_chart(block["svg"], words(block["caption"]))
             case "table":

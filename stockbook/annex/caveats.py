@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from stockbook.core.digest import ASKED, Digest
-from stockbook.core.language import Text, listing, number, quoted, say
+from stockbook.core.language import Text, listing, number, quoted, say, sentences
 
 _MOST_NAMED = 4
 _FAR_APART = 2.0
@@ -92,7 +92,7 @@ def _disagreement(status: dict[str, float], fits: Sequence[Digest]) -> list[Text
     opening = say("Other methods do give a state.")
     if status:
         opening = say("The methods disagree. The fit used here: {it}.", it=_figures(status))
-    return [say("{a} {b}", a=opening, b=" ".join(map(str, readings)))]
+    return [sentences([opening, *readings])]
 
 
 def _quoted(fits: Sequence[Digest]) -> Text:

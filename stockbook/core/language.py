@@ -205,8 +205,10 @@ def _remedy(
     words: str, given: ToType, values: Mapping[str, Any], language: str, context: str
 ) -> Parts:
     def variant(template: str) -> Parts:
+        if not template:
+            return ()
         more: dict[str, Any] = {name: Controls((name,)) for name in ("control", "any_control")}
-        if "{value}" in template and "value" not in values:
+        if "{value}" in template:
             more["value"] = any_of(map(_offered, given.values))
         (own,) = _translated((template,), language, variant_context(given.words, context))
         return _filled(own, {**values, **more}, language)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from stockbook.core.errors import DataError
 from stockbook.core.files import as_path, open_for_reading
-from stockbook.core.language import Text, refusal, say
+from stockbook.core.language import Text, quoted, refusal, say
 from stockbook.core.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from stockbook.reading.delimited import delimited_grid
 from stockbook.reading.grid import Grid, build_grid, cell_text, fault, too_large
@@ -40,7 +40,7 @@ def default_name(source: Source | pd.DataFrame) -> str:
 def place_of(source: Any) -> Text:
     """How messages name a source."""
     if name := file_name(source):
-        return say("“{name}”", name=name)
+        return quoted(name)
     return say("Data")
 
 

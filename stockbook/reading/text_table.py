@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, number, say, say_remedy, to_type
+from stockbook.core.language import Text, number, quoted, say, say_remedy, to_type
 from stockbook.reading.column_names import folded, unit_in, words
 from stockbook.reading.dates import is_split_year, parse_date
 from stockbook.reading.grid import STORED, at_row, fault, shown
@@ -190,7 +190,7 @@ class Table:
             row=at_row(self.place, self.row_number(name, row)),
             name=self.headings[self.positions[row]] if self.headings else name,
         )
-        subject = say("“{c}”", c=cell) if cell else say("a blank")
+        subject = quoted(cell) if cell else say("a blank")
         return where, say("{a} {b}", a=subject, b=problem)
 
     def column(self, name: str) -> Column:
@@ -229,7 +229,7 @@ class Table:
             message = say(
                 "cells with no value: {n} ({marks}).",
                 n=int(blank.sum()),
-                marks=[say("“{c}”", c=shown(c)) if c else say("blank") for c in cells],
+                marks=[quoted(shown(c)) if c else say("blank") for c in cells],
             )
             self.record("guess", message, column=name)
 

@@ -12,7 +12,7 @@ from stockbook.core.blocks import Block, paragraph
 from stockbook.core.digest import digests_of
 from stockbook.core.display import MIME_TYPE, annex_payload, mime_bundle, to_html
 from stockbook.core.errors import DataError
-from stockbook.core.language import Text, get_language, say, using_language
+from stockbook.core.language import Text, get_language, quoted, say, using_language
 from stockbook.core.result import Result
 from stockbook.core.wording import naming_controls
 from stockbook.panels.framework.calls import Given, Step, lineage, script
@@ -305,7 +305,7 @@ class Panel:
             "These saved settings no longer apply, since a file is missing or the data have "
             "changed: {names}.",
             "Check the controls, then go on.",
-            names=[say("“{name}”", name=labels.get(name, name)) for name in names],
+            names=[quoted(labels.get(name, name)) for name in names],
         )
 
     def _own(self, last: Step) -> list[Step]:

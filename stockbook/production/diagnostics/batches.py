@@ -107,10 +107,6 @@ def _text(label: Any) -> Text:
     return verbatim(str(label))
 
 
-def _joined(labels: Sequence[Text]) -> Text:
-    return joining(labels, " / ")
-
-
 def _without_creep(stock: Stock, used: Sequence[str], creep: Any) -> Stock:
     if not isinstance(creep, Mapping):
         if len(used) > 1:
@@ -184,7 +180,7 @@ def sensitivity(fit: ProductionFit, *, executor: Executor | None = None, **axes:
     grid = {one_of("sensitivity", name, accepted): _scenarios(name, axes[name]) for name in axes}
     _check_count(math.prod(map(len, grid.values())) if grid else 0)
     jobs = {
-        _joined(labels): _scenario(
+        joining(labels, " / "): _scenario(
             fit, {name: grid[name][label] for name, label in zip(grid, labels, strict=True)}
         )
         for labels in itertools.product(*grid.values())

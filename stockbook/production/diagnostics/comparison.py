@@ -12,7 +12,7 @@ from stockbook.core.blocks import Block, Table, paragraph
 from stockbook.core.checks import STATUS_LABELS, Check, Status
 from stockbook.core.digest import Digest
 from stockbook.core.kinds import saveable
-from stockbook.core.language import MISSING, Text, probability, refusal, say, verbatim
+from stockbook.core.language import MISSING, Text, listing, probability, refusal, say, verbatim
 from stockbook.core.record import Record, hash_tables, new_record
 from stockbook.core.result import Result
 from stockbook.production.labels import B_BMSY, F_FMSY, quantity_labels
@@ -60,7 +60,7 @@ class Comparison(Result):
             return self.failures[label]
         fit = self.fits[label]
         doubts = [c.label for c in fit.findings if c.status == fit.verdict != "pass"]
-        return say("{doubts}", doubts=doubts)
+        return listing(doubts)
 
     def _title(self) -> Text:
         names = {fit.stock.name for fit in self.fits.values()}

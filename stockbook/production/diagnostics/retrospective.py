@@ -12,7 +12,7 @@ import pandas as pd
 from stockbook.core.arguments import one_of, whole_number
 from stockbook.core.checks import Check
 from stockbook.core.kinds import saveable
-from stockbook.core.language import Text, number, refusal, say, to_type
+from stockbook.core.language import Text, number, quoted, refusal, say, to_type
 from stockbook.core.result import INTERVAL_COLUMNS, Result, single_values
 from stockbook.core.symbols import index_label
 from stockbook.inference.convergence import number_beyond
@@ -249,7 +249,7 @@ def _mase_check(result: Retrospective) -> Check:
     message = say(
         "The model forecasts {names} no better than assuming no change (MASE {mase}).",
         "Keep projections short, and revise the advice each year.",
-        names=[say("“{n}”", n=index_label(name)) for name in mase.index[mase >= 1]],
+        names=[quoted(index_label(name)) for name in mase.index[mase >= 1]],
         mase=number(mase.max(), 2),
     )
     return Check("hindcast", label, "warn", mase.max(), message)
